@@ -1,0 +1,40 @@
+"""Real antennas for radio ray tracers: gain in any direction, rays to launch, power received."""
+
+from fastpat._core import _native
+from fastpat._errors import PatternError, PatternWarning
+from fastpat._geometry import orientation, to_angles, to_directions
+from fastpat.patterns import (
+    Cut,
+    CutPattern,
+    GridPattern,
+    Pattern,
+    Peak,
+)
+from fastpat.sampling import Rays, RejectionSampler, WarpSampler
+
+__version__ = _native.VERSION
+
+__all__ = [
+    "Cut",
+    "CutPattern",
+    "GridPattern",
+    "Pattern",
+    "PatternError",
+    "PatternWarning",
+    "Peak",
+    "Rays",
+    "RejectionSampler",
+    "WarpSampler",
+    "orientation",
+    "simd_level",
+    "to_angles",
+    "to_directions",
+]
+
+
+def simd_level() -> str:
+    """The instruction level in use: "baseline", "avx2" or "avx512".
+
+    It is the best that the processor has, capped by FASTPAT_SIMD as it stood at import.
+    """
+    return _native.simd_level()

@@ -1,0 +1,1 @@
+"""The compiled kernels, and the helpers that spread their work over arrays and threads."""

@@ -1,0 +1,74 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
+"""Thin bindings of the C kernels. The Python callers check shapes and values."""
+
+cimport numpy as cnp
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport uint64_t, uintptr_t
+
+import numpy as np
+
+from fastpat._errors import PatternError
+
+cnp.import_array()
+
+
+cdef extern from "fastpat.h" nogil:
+    const char *FASTPAT_VERSION
+    const size_t FASTPAT_MAX_AXIS, FASTPAT_MAX_GRID, FASTPAT_MAX_DEGREE
+    const uint64_t FASTPAT_MAX_RAYS
+
+    ctypedef enum fastpat_status:
+        FASTPAT_OK
+        FASTPAT_OUT_OF_MEMORY
+
+    const char *fastpat_status_message(fastpat_status status)
+    const char *fastpat_simd_level()
+
+
+cdef extern from "constants.h":
+    const double FP_NULL_DB, FP_MAX_DB
+
+
+cdef extern from "object.h" nogil:
+    void fp_release(const void *handle)
+
+
+cdef extern from "matrix.h" nogil:
+    bint fp_is_rotation(const double *matrix)
+    void fp_orthonormalize(double *matrix)
+
+
+VERSION = FASTPAT_VERSION.decode()
+MAX_AXIS = FASTPAT_MAX_AXIS
+MAX_GRID = FASTPAT_MAX_GRID
+MAX_DEGREE = FASTPAT_MAX_DEGREE
+MAX_RAYS = FASTPAT_MAX_RAYS
+MAX_DB = FP_MAX_DB
+NULL_DB = FP_NULL_DB
+
+
+cdef int check(fastpat_status status) except -1:
+    if status == FASTPAT_OUT_OF_MEMORY:
+        raise MemoryError
+    if status != FASTPAT_OK:
+        raise PatternError(fastpat_status_message(status).decode())
+    return 0
+
+
+def simd_level():
+    return fastpat_simd_level().decode()
+
+
+def mend_rotations(double[:, :, ::1] matrices):
+    """Makes each matrix exactly orthonormal. Returns the index of one that is far off, or -1."""
+    cdef Py_ssize_t i
+    for i in range(matrices.shape[0]):
+        if not fp_is_rotation(&matrices[i, 0, 0]):
+            return i
+        fp_orthonormalize(&matrices[i, 0, 0])
+    return -1
+
+
+include "loops.pxi"
+include "patterns.pxi"
+include "sampling.pxi"

@@ -1,0 +1,259 @@
+"""What every pattern can do.
+
+The algorithms behind these methods need only the gain, and live in modules of their own. Those
+that return another kind of pattern import it when called, since every kind derives from this one.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from fastpat import _checks
+from fastpat._core import ufunc
+from fastpat._core._native import Loop, PatternHandle
+from fastpat._errors import PatternError
+from fastpat._types import Complexes, Doubles, Floats, Frozen, RotationLike
+from fastpat.patterns import _metrics, _quadrature, _recipe
+from fastpat.patterns._peak import Peak, find_peak
+
+if TYPE_CHECKING:
+    from fastpat.patterns._cuts import CutPattern
+    from fastpat.patterns._grid import GridPattern
+
+_Self = TypeVar("_Self", bound="Pattern")
+_KEEP: Any = object()
+
+
+class Pattern(Frozen):
+    """An antenna's gain in every direction. Boresight is +x and up is +z.
+
+    Patterns are immutable, picklable and safe to share between threads. Get one from
+    `fastpat.read`, `fastpat.models` or a subclass.
+
+    Attributes:
+        name: The antenna's name, or None.
+        frequency_hz: The frequency that the pattern holds for, or None.
+        metadata: Other facts, such as a file's header, as a read-only mapping of text.
+    """
+
+    name: str | None = None
+    frequency_hz: float | None = None
+    metadata: Mapping[str, str] = MappingProxyType({})
+
+    # A kind provides these, and the two methods that follow.
+    _kind: str
+    _handle: PatternHandle
+
+    def _arguments(self) -> dict[str, Any]:
+        """The keyword arguments with which the maker of this kind makes the pattern again."""
+        raise NotImplementedError
+
+    def _gain_bound(self) -> float:
+        """A linear gain that the pattern provably never exceeds."""
+        raise NotImplementedError
+
+    def __init__(self) -> None:
+        raise TypeError("get a Pattern from fastpat.read, fastpat.models or a subclass")
+
+    def __init_subclass__(cls, kind: str | None = None) -> None:
+        if kind is not None:
+            cls._kind = kind
+            _recipe.register(kind, cls)
+
+    def gain(
+        self,
+        theta: ArrayLike,
+        phi: ArrayLike,
+        *,
+        out: Floats | None = None,
+        workers: int | None = None,
+    ) -> Floats:
+        """Linear gain at zenith angles and azimuths in radians, which broadcast together."""
+        return ufunc.at_angles(self._handle.gain_at_angles, theta, phi, out, workers)
+
+    def gain_db(
+        self,
+        theta: ArrayLike,
+        phi: ArrayLike,
+        *,
+        out: Floats | None = None,
+        workers: int | None = None,
+    ) -> Floats:
+        """Gain in dBi at zenith angles and azimuths in radians, which broadcast together."""
+        return ufunc.at_angles(self._handle.gain_db_at_angles, theta, phi, out, workers)
+
+    def gain_xyz(
+        self, directions: ArrayLike, *, out: Floats | None = None, workers: int | None = None
+    ) -> Floats:
+        """Linear gain, shape (...), along vectors of shape (..., 3) and any length."""
+        return ufunc.at_directions(self._handle.gain_at_xyz, directions, out, workers)
+
+    def gain_db_xyz(
+        self, directions: ArrayLike, *, out: Floats | None = None, workers: int | None = None
+    ) -> Floats:
+        """Gain in dBi, shape (...), along vectors of shape (..., 3) and any length."""
+        return ufunc.at_directions(self._handle.gain_db_at_xyz, directions, out, workers)
+
+    @property
+    def has_field(self) -> bool:
+        """Whether the pattern knows its polarisation and phase, so that `field` works."""
+        return self._handle.field_at_angles is not None
+
+    def field(
+        self,
+        theta: ArrayLike,
+        phi: ArrayLike,
+        *,
+        out: tuple[Complexes, Complexes] | None = None,
+        workers: int | None = None,
+    ) -> tuple[Complexes, Complexes]:
+        """Complex (Eθ, Eφ) at angles in radians, scaled so that |Eθ|² + |Eφ|² is the gain.
+
+        Time runs as exp(+jωt). At a pole, θ̂ and φ̂ are those of the φ that is given.
+        """
+        loop = self._with_field(self._handle.field_at_angles)
+        inputs = {"theta": theta, "phi": phi}
+        result: tuple[Complexes, Complexes] = ufunc.apply(
+            loop, inputs, ufunc.SCALAR, [ufunc.COMPLEX] * 2, out, workers
+        )
+        return result
+
+    def field_xyz(
+        self, directions: ArrayLike, *, out: Complexes | None = None, workers: int | None = None
+    ) -> Complexes:
+        """The complex field vector (Ex, Ey, Ez) along vectors. Both have shape (..., 3)."""
+        loop = self._with_field(self._handle.field_at_xyz)
+        result: Complexes = ufunc.apply(
+            loop, {"directions": directions}, ufunc.VECTOR, [ufunc.COMPLEX_VECTOR], out, workers
+        )
+        return result
+
+    def _with_field(self, loop: Loop | None) -> Loop:
+        if loop is None:
+            raise PatternError(
+                "this pattern has a gain but no field; give it a polarisation with polarized()"
+            )
+        return loop
+
+    def rotated(self, rotation: RotationLike) -> Pattern:
+        """The antenna turned by a 3 x 3 matrix from antenna to world, such as `orientation`'s."""
+        from fastpat.patterns._rotated import RotatedPattern
+
+        return RotatedPattern(self, rotation).labelled(**self._labels())
+
+    def labelled(
+        self: _Self,
+        *,
+        name: str | None = _KEEP,
+        frequency_hz: float | None = _KEEP,
+        metadata: Mapping[str, str] = _KEEP,
+    ) -> _Self:
+        """The same pattern with the labels that are given replaced. It shares this one's tables."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        twin._label(
+            self.name if name is _KEEP else name,
+            self.frequency_hz if frequency_hz is _KEEP else frequency_hz,
+        )
+        if metadata is not _KEEP:
+            twin._set(metadata=MappingProxyType({str(k): str(v) for k, v in metadata.items()}))
+        return twin
+
+    def peak(self) -> Peak:
+        """The highest gain in dBi, and its direction in radians."""
+        return self._peak
+
+    def mean_gain(self) -> float:
+        """The linear gain averaged over the sphere: the efficiency, if the gain is absolute."""
+        return self._mean_gain
+
+    def directivity_db(self) -> float:
+        """The peak gain over the mean gain, in dB."""
+        if not self.mean_gain() > 0:
+            raise PatternError("the pattern's gain is zero everywhere, so it has no directivity")
+        return self.peak().gain_db - 10 * math.log10(self.mean_gain())
+
+    def beamwidths_deg(self) -> tuple[float, float]:
+        """The horizontal and vertical half-power widths of the beam, in degrees.
+
+        They are taken round the cone and along the meridian through the peak, and are 360 where
+        the gain never halves. A beam that covers a pole is measured across the meridian instead
+        of round the cone.
+        """
+        return _metrics.beamwidths_deg(self)
+
+    def front_to_back_db(self) -> float:
+        """The peak gain over the gain behind the antenna, in dB.
+
+        Behind is the opposite direction. Data sheets follow a tilted beam's cone instead, so for
+        a tilt of up to 30° in the antenna's own frame the stronger of the two counts.
+        """
+        return _metrics.front_to_back_db(self._unrotated())
+
+    def roundness_db(self, theta_deg: float = 90) -> float:
+        """The highest minus the lowest gain, in dB, round the horizon or another cone."""
+        return _metrics.roundness_db(self, _checks.number("theta_deg", theta_deg, 0, 180))
+
+    def to_cuts(self, step_deg: float = 1) -> CutPattern:
+        """Two cuts in dBi: the cone through the peak, and the whole plane φ = 0/180°."""
+        from fastpat.patterns._cuts import cuts_of
+
+        return cuts_of(self, step_deg).labelled(**self._labels())
+
+    def to_grid(self, step_deg: float = 1) -> GridPattern:
+        """The gain tabulated over θ from 0 to 180° and φ from 0 up to 360°."""
+        from fastpat.patterns._grid import grid_of
+
+        return grid_of(self, step_deg).labelled(**self._labels())
+
+    @cached_property
+    def _peak(self) -> Peak:
+        return find_peak(self)
+
+    @cached_property
+    def _resolved_mesh(self) -> tuple[Doubles, Doubles, float]:
+        return _quadrature.resolve(self)
+
+    @property
+    def _mean_gain(self) -> float:
+        return self._unrotated()._resolved_mesh[2]
+
+    def _unrotated(self) -> Pattern:
+        """The pattern in the frame that its mesh lines up with."""
+        return self
+
+    def _label(self, name: str | None, frequency_hz: float | None) -> None:
+        if frequency_hz is not None:
+            frequency_hz = _checks.positive("frequency_hz", frequency_hz)
+        self._set(name=None if name is None else str(name), frequency_hz=frequency_hz)
+
+    def _labels(self) -> dict[str, Any]:
+        return {"name": self.name, "frequency_hz": self.frequency_hz, "metadata": {**self.metadata}}
+
+    def _summary(self) -> str:
+        """A few words on the pattern's data, for `repr`."""
+        return type(self).__name__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _recipe.restore, (*_recipe.describe(self), self._labels())
+
+    def __repr__(self) -> str:
+        peak = self.peak()
+        facts = [] if self.name is None else [repr(self.name)]
+        if self.frequency_hz is not None:
+            facts.append(f"{self.frequency_hz / 1e6:g} MHz")
+        theta_deg, phi_deg = (round(math.degrees(angle), 1) + 0.0 for angle in peak[1:])
+        facts.append(f"peak {peak.gain_db:.2f} dBi at theta {theta_deg:g}, phi {phi_deg:g} deg")
+        return f"<{self._summary()}: {', '.join(facts)}>"
+
+
+def as_pattern(value: object, name: str = "pattern") -> Pattern:
+    if not isinstance(value, Pattern):
+        raise TypeError(f"{name} must be a fastpat.Pattern, not {type(value).__name__}")
+    return value

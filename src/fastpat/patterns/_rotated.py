@@ -1,0 +1,42 @@
+"""Any pattern, turned."""
+
+from functools import cached_property
+from typing import Any
+
+from fastpat._core import _native
+from fastpat._geometry import as_rotation, to_angles, to_directions
+from fastpat._types import Doubles, RotationLike
+from fastpat.patterns._base import Pattern, as_pattern
+from fastpat.patterns._peak import Peak
+
+
+class RotatedPattern(Pattern, kind="rotated"):
+    """What `Pattern.rotated` gives. Rotations compose, so there is never more than one layer."""
+
+    _source: Pattern
+    _rotation: Doubles
+
+    def __init__(self, pattern: Pattern, rotation: RotationLike) -> None:
+        source, matrix = as_pattern(pattern), as_rotation(rotation)
+        if isinstance(source, RotatedPattern):
+            source, matrix = source._source, as_rotation(matrix @ source._rotation)
+        self._set(_source=source, _rotation=matrix)
+        self._set(_handle=_native.rotated_pattern(source._handle, matrix))
+
+    @cached_property
+    def _peak(self) -> Peak:
+        peak = self._source.peak()
+        theta, phi = to_angles(self._rotation @ to_directions(peak.theta, peak.phi))
+        return Peak(peak.gain_db, float(theta), float(phi))
+
+    def _unrotated(self) -> Pattern:
+        return self._source
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"pattern": self._source, "rotation": self._rotation}
+
+    def _gain_bound(self) -> float:
+        return self._source._gain_bound()
+
+    def _summary(self) -> str:
+        return f"{self._source._summary()}, rotated"

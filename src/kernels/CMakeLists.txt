@@ -1,0 +1,69 @@
+# Compiled once.
+set(plain_sources
+    api.c axis.c matrix.c numbers.c object.c pattern.c patterns/cuts.c sampling/tree.c
+    simd/dispatch.c)
+
+# Compiled for each instruction level, in both precisions. Each kind of pattern is one such file.
+file(GLOB vector_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+     patterns/*.c models/*.c)
+list(REMOVE_ITEM vector_sources ${plain_sources})
+list(APPEND vector_sources
+     block.c convert.c evaluate.c sampling/rejection.c sampling/sample.c sampling/warp.c)
+
+# Compiled for each instruction level, in double precision only.
+set(vector_sources_f64)
+
+add_library(fastpat_internal INTERFACE)
+target_include_directories(fastpat_internal INTERFACE . include)
+# Nothing here reads errno or the floating-point flags. Unlike fast-math, these keep IEEE results.
+target_compile_options(fastpat_internal INTERFACE -fno-math-errno -fno-trapping-math
+                       -ffp-contract=fast)
+target_compile_definitions(fastpat_internal INTERFACE FASTPAT_BUILDING_LIBRARY)
+
+set(levels baseline)
+include(CheckSymbolExists)
+check_symbol_exists(__x86_64__ "" FASTPAT_X86_64)
+if(FASTPAT_X86_64)
+  list(APPEND levels avx2 avx512)
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags ${avx2_flags} -mavx512f -mavx512dq -mavx512vl -mavx512bw
+      -mprefer-vector-width=512)
+  target_compile_definitions(fastpat_internal INTERFACE FP_HAVE_X86_LEVELS)
+endif()
+
+add_library(fastpat_plain OBJECT ${plain_sources})
+target_link_libraries(fastpat_plain PRIVATE fastpat_internal)
+set(objects $<TARGET_OBJECTS:fastpat_plain>)
+foreach(level IN LISTS levels)
+  foreach(bits 32 64)
+    set(build fastpat_${level}_f${bits})
+    add_library(${build} OBJECT ${vector_sources} ${vector_sources_f${bits}})
+    target_link_libraries(${build} PRIVATE fastpat_internal)
+    target_compile_options(${build} PRIVATE ${${level}_flags})
+    # One build also compiles the constructors that share a file with their kernel.
+    target_compile_definitions(${build} PRIVATE FP_LEVEL=${level} FP_BITS=${bits}
+                               FP_BUILD_ONCE=$<STREQUAL:${build},fastpat_baseline_f64>)
+    list(APPEND objects $<TARGET_OBJECTS:${build}>)
+  endforeach()
+endforeach()
+
+# The Python module links this one, because it also calls what the shared library hides.
+add_library(fastpat_static STATIC ${objects})
+target_link_libraries(fastpat_static PUBLIC fastpat_internal m)
+
+add_library(fastpat SHARED ${objects})
+add_library(fastpat::fastpat ALIAS fastpat)
+target_link_libraries(fastpat PRIVATE m)
+target_include_directories(fastpat INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+if(NOT SKBUILD) # a wheel cannot hold the symbolic links of a versioned library
+  set_target_properties(fastpat PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+endif()
+
+include(CMakePackageConfigHelpers)
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/fastpat)
+write_basic_package_version_file(fastpatConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS fastpat EXPORT fastpat LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(EXPORT fastpat NAMESPACE fastpat:: FILE fastpatConfig.cmake DESTINATION ${config_dir})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/fastpatConfigVersion.cmake DESTINATION ${config_dir})
+install(FILES include/fastpat.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

@@ -1,0 +1,123 @@
+/* The public calls that only check their arguments and pass them to a kernel. */
+#include <math.h>
+
+#include "fastpat.h"
+#include "pattern.h"
+#include "sampling/sampler.h"
+
+const char *fastpat_status_message(fastpat_status status) {
+    switch (status) {
+    case FASTPAT_OK:
+        return "success";
+    case FASTPAT_NULL_ARGUMENT:
+        return "a required pointer is NULL";
+    case FASTPAT_BAD_VALUE:
+        return "a value is not finite, or is outside its range";
+    case FASTPAT_BAD_ANGLES:
+        return "angles must ascend, and span at most 360 degrees (0 to 180 for theta)";
+    case FASTPAT_BAD_ROTATION:
+        return "the matrix is not a rotation";
+    case FASTPAT_ZERO_PATTERN:
+        return "the pattern's gain is zero everywhere";
+    case FASTPAT_TOO_LARGE:
+        return "a size is past the library's limit";
+    case FASTPAT_OUT_OF_MEMORY:
+        return "out of memory";
+    }
+    return "unknown status";
+}
+
+void fastpat_pattern_free(fastpat_pattern *pattern) { fp_release(pattern); }
+void fastpat_sampler_free(fastpat_sampler *sampler) { fp_release(sampler); }
+
+/* Runs a loop from x, y, z to one number. */
+static fastpat_status run_on_directions(fp_loop *loop, const void *handle, size_t count,
+                                        const void *directions, void *values, size_t size) {
+    if (!handle || (count && (!directions || !values)))
+        return FASTPAT_NULL_ARGUMENT;
+    if (count) {
+        fp_column columns[4];
+        fp_interleaved(columns, 3, directions, size);
+        fp_interleaved(columns + 3, 1, values, size);
+        loop(handle, count, columns);
+    }
+    return FASTPAT_OK;
+}
+
+static double run_on_direction(fp_loop *loop, const void *handle, double x, double y, double z) {
+    double value = NAN;
+    run_on_directions(loop, handle, 1, (double[]){x, y, z}, &value, sizeof value);
+    return value;
+}
+
+double fastpat_gain(const fastpat_pattern *pattern, double x, double y, double z) {
+    return run_on_direction(fp_gain_at_xyz(FP_F64), pattern, x, y, z);
+}
+
+fastpat_status fastpat_gain_batch(const fastpat_pattern *pattern, size_t count,
+                                  const double *directions, double *gain) {
+    return run_on_directions(fp_gain_at_xyz(FP_F64), pattern, count, directions, gain,
+                             sizeof *gain);
+}
+
+fastpat_status fastpat_gain_batch_f32(const fastpat_pattern *pattern, size_t count,
+                                      const float *directions, float *gain) {
+    return run_on_directions(fp_gain_at_xyz(FP_F32), pattern, count, directions, gain,
+                             sizeof *gain);
+}
+
+static fastpat_status sample(fp_precision precision, const fastpat_sampler *sampler,
+                             fp_ray_request request) {
+    if (!sampler || (request.count && !request.directions))
+        return FASTPAT_NULL_ARGUMENT;
+    if (request.total > FASTPAT_MAX_RAYS)
+        return FASTPAT_TOO_LARGE;
+    if (request.first > request.total || request.count > request.total - request.first)
+        return FASTPAT_BAD_VALUE;
+    if (request.count)
+        fp_sample_rays(precision)(sampler, &request);
+    return FASTPAT_OK;
+}
+
+fastpat_status fastpat_sample_batch(const fastpat_sampler *sampler, uint64_t seed, uint64_t total,
+                                    uint64_t first, size_t count, double *directions, double *power,
+                                    double *pdf) {
+    return sample(FP_F64, sampler,
+                  (fp_ray_request){seed, total, first, count, directions, power, pdf});
+}
+
+fastpat_status fastpat_sample_batch_f32(const fastpat_sampler *sampler, uint64_t seed,
+                                        uint64_t total, uint64_t first, size_t count,
+                                        float *directions, float *power, float *pdf) {
+    return sample(FP_F32, sampler,
+                  (fp_ray_request){seed, total, first, count, directions, power, pdf});
+}
+
+fastpat_status fastpat_sample(const fastpat_sampler *sampler, uint64_t seed, uint64_t total,
+                              uint64_t index, double direction[3], double *power, double *pdf) {
+    return fastpat_sample_batch(sampler, seed, total, index, 1, direction, power, pdf);
+}
+
+fastpat_status fastpat_warp_batch(const fastpat_sampler *sampler, size_t count,
+                                  const double *points, double *directions, double *pdf) {
+    if (!sampler || (count && (!points || !directions || !pdf)))
+        return FASTPAT_NULL_ARGUMENT;
+    if (count) {
+        fp_column columns[6];
+        fp_interleaved(columns, 2, points, sizeof(double));
+        fp_interleaved(columns + 2, 3, directions, sizeof(double));
+        fp_interleaved(columns + 5, 1, pdf, sizeof(double));
+        fp_warp(FP_F64)(sampler, count, columns);
+    }
+    return FASTPAT_OK;
+}
+
+double fastpat_warp(const fastpat_sampler *sampler, double u, double v, double direction[3]) {
+    double pdf = NAN;
+    fastpat_warp_batch(sampler, 1, (double[]){u, v}, direction, &pdf);
+    return pdf;
+}
+
+double fastpat_pdf(const fastpat_sampler *sampler, double x, double y, double z) {
+    return run_on_direction(fp_pdf(FP_F64), sampler, x, y, z);
+}

@@ -1,0 +1,13 @@
+/* Checks and small helpers on plain arrays, for constructors. */
+#ifndef FP_NUMBERS_H
+#define FP_NUMBERS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+bool fp_all_finite(const double *values, size_t count);
+/* Whether every value is a usable level in dB. Minus infinity is one: it means no radiation. */
+bool fp_all_levels(const double *decibels, size_t count);
+void fp_sort(double *values, size_t count);
+
+#endif

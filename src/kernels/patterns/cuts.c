@@ -1,0 +1,122 @@
+/* Brings two cuts of any spacing onto the axes that the reconstruction kernels read. */
+#include "patterns/cuts.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "constants.h"
+#include "numbers.h"
+
+/* In degrees: a front and a back sample this close share a node. */
+#define SAME_NODE 1e-9
+
+static double highest(const fp_axis *axis, const double *gain_db) {
+    double peak = FP_NULL_DB;
+    for (size_t i = 0; i <= axis->cells; i++)
+        peak = fmax(peak, gain_db[axis->sources[i]]);
+    return peak;
+}
+
+static bool set_horizontal(fp_cuts *cuts, const fastpat_cut *cut) {
+    if (!fp_axis_periodic(cuts, &cuts->phi, cut->angles_deg, cut->count, 0) ||
+        !fp_table_allocate(cuts, &cuts->horizontal, cuts->phi.cells + 1))
+        return false;
+    cuts->horizontal_peak_db = highest(&cuts->phi, cut->gain_db);
+    for (size_t i = 0; i <= cuts->phi.cells; i++)
+        fp_table_set(&cuts->horizontal, i,
+                     fmax(cut->gain_db[cuts->phi.sources[i]], FP_NULL_DB) -
+                         cuts->horizontal_peak_db);
+    return true;
+}
+
+/* The zenith angles of both halves together. Linear interpolation between them reproduces each
+ * half exactly. */
+static bool set_theta_axis(fp_cuts *cuts, const fastpat_cut *cut) {
+    double *degrees = malloc((cut->count + 2) * sizeof *degrees);
+    if (!degrees)
+        return false;
+    for (size_t i = 0; i < cut->count; i++) {
+        double angle = remainder(cut->angles_deg[i], 360);
+        cuts->has_back |= angle < -SAME_NODE && angle > -180 + SAME_NODE;
+        degrees[i] = fabs(angle);
+    }
+    size_t count = cut->count, kept = 1;
+    if (cuts->has_back) {
+        degrees[count++] = 0;
+        degrees[count++] = 180;
+    }
+    fp_sort(degrees, count);
+    for (size_t i = 1; i < count; i++)
+        if (degrees[i] > degrees[kept - 1] + SAME_NODE)
+            degrees[kept++] = degrees[i];
+    bool complete = fp_axis_bounded(cuts, &cuts->theta, degrees, kept);
+    free(degrees);
+    return complete;
+}
+
+static bool set_vertical(fp_cuts *cuts, const fastpat_cut *cut) {
+    fp_axis circle = {0};
+    if (!fp_axis_periodic(cuts, &circle, cut->angles_deg, cut->count, 0) ||
+        !set_theta_axis(cuts, cut) ||
+        !fp_table_allocate(cuts, &cuts->front, cuts->theta.cells + 1) ||
+        !fp_table_allocate(cuts, &cuts->back, cuts->theta.cells + 1))
+        return false;
+    double peak_db = cuts->vertical_peak_db = highest(&circle, cut->gain_db);
+    for (size_t i = 0; i <= cuts->theta.cells; i++) {
+        double theta = cuts->theta.nodes.f64[cuts->theta.sources[i]];
+        double front = fp_axis_interpolate(&circle, cut->gain_db, theta);
+        double back = cuts->has_back ? fp_axis_interpolate(&circle, cut->gain_db, -theta) : front;
+        fp_table_set(&cuts->front, i, fmin(front - peak_db, 0));
+        fp_table_set(&cuts->back, i, fmin(back - peak_db, 0));
+    }
+    return true;
+}
+
+static fastpat_status check_cut(const fastpat_cut *cut) {
+    if (!cut || !cut->angles_deg || !cut->gain_db)
+        return FASTPAT_NULL_ARGUMENT;
+    if (cut->count > FASTPAT_MAX_AXIS)
+        return FASTPAT_TOO_LARGE;
+    if (!fp_is_periodic_axis(cut->angles_deg, cut->count))
+        return FASTPAT_BAD_ANGLES;
+    return fp_all_levels(cut->gain_db, cut->count) ? FASTPAT_OK : FASTPAT_BAD_VALUE;
+}
+
+fastpat_status fp_cuts_new(size_t size, const fastpat_cut *horizontal, const fastpat_cut *vertical,
+                           double reference_gain_db, fp_cuts **result) {
+    fastpat_status status = check_cut(horizontal);
+    if (status != FASTPAT_OK || (status = check_cut(vertical)) != FASTPAT_OK)
+        return status;
+    if (!(fabs(reference_gain_db) <= FP_MAX_DB))
+        return FASTPAT_BAD_VALUE;
+    fp_cuts *cuts = fp_object_new(size);
+    if (!cuts || !set_horizontal(cuts, horizontal) || !set_vertical(cuts, vertical) ||
+        !fp_pattern_set_mesh_from_axes(&cuts->base, &cuts->theta, &cuts->phi)) {
+        fp_release(cuts);
+        return FASTPAT_OUT_OF_MEMORY;
+    }
+    cuts->horizontal_peak_db += reference_gain_db;
+    cuts->vertical_peak_db += reference_gain_db;
+    cuts->peak_db = fmax(cuts->horizontal_peak_db, cuts->vertical_peak_db);
+    cuts->base.in_decibels = true;
+    *result = cuts;
+    return FASTPAT_OK;
+}
+
+fastpat_status fastpat_pattern_from_cuts(const fastpat_cut *horizontal, const fastpat_cut *vertical,
+                                         const fastpat_cut_options *options,
+                                         fastpat_pattern **result) {
+    static const fastpat_cut_options defaults = FASTPAT_CUT_DEFAULTS;
+    if (!result)
+        return FASTPAT_NULL_ARGUMENT;
+    options = options ? options : &defaults;
+    switch (options->method) {
+    case FASTPAT_METHOD_AUTO:
+    case FASTPAT_METHOD_SUMMING:
+    case FASTPAT_METHOD_WEIGHTED:
+    case FASTPAT_METHOD_HYBRID:
+        return fp_cross_weighted_new(horizontal, vertical, options, result);
+    default:
+        return FASTPAT_BAD_VALUE;
+    }
+}

@@ -1,0 +1,67 @@
+/* Drawing directions in proportion to gain.
+ *
+ * Warping (Schmitz, Karolski and Kobbelt, "Using spherical harmonics for modeling antenna
+ * patterns", section IV-A) costs the same for every pattern and keeps the points stratified.
+ * Rejection costs one gain evaluation for each unit of directivity, and gives independent rays.
+ *
+ * Both work in the antenna's own frame, on the equal-area chart (-cos theta, phi).
+ */
+#ifndef FP_SAMPLER_H
+#define FP_SAMPLER_H
+
+#include <stdint.h>
+
+#include "pattern.h"
+
+/* The tree divides the chart, and the unit square in the same way. A leaf is one rectangle in each,
+ * and the area of the second is its probability. */
+enum { FP_CHART, FP_SQUARE };
+
+typedef struct {
+    double low[2], size[2]; /* by FP_THETA, FP_PHI */
+} fp_rectangle;
+
+typedef struct {
+    fp_rectangle in[2]; /* by FP_CHART, FP_SQUARE */
+    double pdf;         /* per steradian */
+} fp_leaf;
+
+/* A point goes on to node `first_child`, or to the next one if it is not below `split`. A leaf is
+ * its own first child and splits at infinity, so points can walk in step without branching. */
+typedef struct {
+    double split;
+    uint32_t first_child;
+    uint16_t axis, is_leaf;
+} fp_node;
+
+struct fastpat_sampler {
+    fp_object object;
+    const fastpat_pattern *pattern;
+    fp_node *nodes[2]; /* by FP_CHART, FP_SQUARE; the root is first */
+    uint32_t *leaf_of_node;
+    size_t leaf_count;
+    fp_leaf *leaves;    /* depth first, which is a spatial order */
+    double *cumulative; /* the probability before each leaf, and then 1 */
+};
+
+/* Rays `first` to `first + count` of a set of `total`. Outputs have the build's precision. */
+typedef struct {
+    uint64_t seed, total, first;
+    size_t count;
+    void *directions, *power, *pdf; /* `power` and `pdf` may be NULL */
+} fp_ray_request;
+
+typedef void fp_sample_kernel(const fastpat_sampler *sampler, const fp_ray_request *request);
+FP_DISPATCH(fp_sample_kernel, fp_sample_rays);
+
+/* Returns false if it met a gain above `bound`, in which case the rays are biased. */
+typedef bool fp_rejection_kernel(const fastpat_pattern *pattern, double bound, double mean_gain,
+                                 const fp_ray_request *request);
+FP_DISPATCH(fp_rejection_kernel, fp_reject_rays);
+
+/* The state of these loops is a sampler. */
+FP_DISPATCH(fp_loop, fp_warp);   /* u, v -> x, y, z, pdf */
+FP_DISPATCH(fp_loop, fp_unwarp); /* x, y, z -> u, v */
+FP_DISPATCH(fp_loop, fp_pdf);    /* x, y, z -> pdf */
+
+#endif

@@ -1,0 +1,300 @@
+/* Builds the warping tree from quadrature of the gain.
+ *
+ * The paper splits every cell 1:4. That cannot reach a narrow beam at a pole: twenty halvings in
+ * cos theta would bring a million columns in phi with them. Here each node makes one of the paper's
+ * two steps, vertical or horizontal, whichever evens out the gain more.
+ *
+ * A ray's power is its gain over its density, which is constant in a leaf. The variance of the
+ * powers is therefore the sum over the leaves of area * variance / mean of the gain. That is a
+ * leaf's `loss`, and a leaf is split while its loss exceeds a threshold.
+ *
+ * Cells are measured in cells of the pattern's mesh. None is judged until its probes are at least
+ * as dense as the mesh, so no lobe is overlooked; flat regions are then merged again.
+ */
+#include <math.h>
+#include <stdlib.h>
+
+#include "constants.h"
+#include "sampling/sampler.h"
+
+enum { PROBES = 4, MOST_NODES = 1 << 19, MOST_ATTEMPTS = 12 };
+
+/* Losses are shares of the radiated power. */
+#define FIRST_THRESHOLD 4e-6
+#define ACCEPTABLE_LOSS 0.011
+/* In radians and in cos theta. Smaller cells would drown in rounding. */
+#define SMALLEST_CELL 1e-11
+#define LEAST_MEAN_GAIN 1e-30
+
+typedef struct {
+    double low[2], high[2];
+} mesh_cell;
+
+/* The integrals of 1, gain and squared gain over a cell. */
+typedef struct {
+    double area, energy, square;
+} moments;
+
+typedef struct {
+    moments moments;
+    double split;         /* on the chart */
+    uint32_t first_child; /* zero for a leaf */
+    int axis;
+} draft_node;
+
+typedef struct {
+    const fastpat_pattern *pattern;
+    double threshold;
+    draft_node *nodes;
+    uint32_t count;
+    bool is_full;
+} draft_tree;
+
+static double loss(moments of) {
+    return of.energy > 0 ? of.square / of.energy * of.area - of.energy : 0;
+}
+
+static double angle_at(const fp_mesh_axis *mesh, double position) {
+    size_t edge = (size_t)position;
+    double fraction = position - (double)edge, angle = mesh->edges[edge];
+    return fraction > 0 ? angle + fraction * (mesh->edges[edge + 1] - angle) : angle;
+}
+
+static double chart_at(const fastpat_pattern *pattern, int axis, double position) {
+    double angle = angle_at(&pattern->mesh[axis], position);
+    return axis == FP_THETA ? -cos(angle) : angle;
+}
+
+/* Splits on an edge of the mesh while there is one, since jumps in the gain lie there. */
+static double middle(double low, double high) {
+    return high - low > 1 ? floor((low + high) / 2) : (low + high) / 2;
+}
+
+static void probe_axis(const fp_mesh_axis *mesh, double low, double high, double centres[PROBES],
+                       double widths[PROBES]) {
+    double half = middle(low, high);
+    double stops[PROBES] = {middle(low, half), half, middle(half, high), high};
+    double start = angle_at(mesh, low);
+    for (int i = 0; i < PROBES; i++) {
+        double stop = angle_at(mesh, stops[i]);
+        centres[i] = (start + stop) / 2;
+        widths[i] = stop - start;
+        start = stop;
+    }
+}
+
+/* The midpoint rule on 4 x 4 parts of a cell of known area. `axis` receives the one along which
+ * the gain varies more. */
+static moments probe(const fastpat_pattern *pattern, const mesh_cell *cell, double area,
+                     int *axis) {
+    double centres[2][PROBES], weights[2][PROBES], angles[2][PROBES * PROBES];
+    double gains[PROBES * PROBES], means[2][PROBES] = {{0}};
+    for (int a = 0; a < 2; a++) {
+        double sum = 0;
+        probe_axis(&pattern->mesh[a], cell->low[a], cell->high[a], centres[a], weights[a]);
+        for (int i = 0; i < PROBES; i++) {
+            /* A parabola stands in for sin theta: only ratios within the cell matter. */
+            if (a == FP_THETA)
+                weights[a][i] *= centres[a][i] * (FP_PI - centres[a][i]);
+            sum += weights[a][i];
+        }
+        for (int i = 0; i < PROBES; i++)
+            weights[a][i] /= sum;
+    }
+    for (int i = 0; i < PROBES * PROBES; i++) {
+        angles[FP_THETA][i] = centres[FP_THETA][i / PROBES];
+        angles[FP_PHI][i] = centres[FP_PHI][i % PROBES];
+    }
+    const fp_column columns[] = {{(char *)angles[FP_THETA], sizeof(double)},
+                                 {(char *)angles[FP_PHI], sizeof(double)},
+                                 {(char *)gains, sizeof(double)}};
+    fp_gain_at_angles(FP_F64)(pattern, PROBES * PROBES, columns);
+
+    double mean = 0, mean_square = 0, spreads[2] = {0};
+    for (int row = 0; row < PROBES; row++)
+        for (int column = 0; column < PROBES; column++) {
+            double gain = gains[row * PROBES + column];
+            means[FP_THETA][row] += weights[FP_PHI][column] * gain;
+            means[FP_PHI][column] += weights[FP_THETA][row] * gain;
+            mean_square += weights[FP_THETA][row] * weights[FP_PHI][column] * gain * gain;
+        }
+    for (int i = 0; i < PROBES; i++) {
+        mean += weights[FP_THETA][i] * means[FP_THETA][i];
+        for (int a = 0; a < 2; a++)
+            spreads[a] += weights[a][i] * means[a][i] * means[a][i];
+    }
+    *axis = spreads[FP_PHI] > spreads[FP_THETA] ? FP_PHI : FP_THETA;
+    return (moments){area, area * mean, area * mean_square};
+}
+
+static const fp_rectangle whole[2] = {[FP_CHART] = {{-1, -FP_PI}, {2, 2 * FP_PI}},
+                                      [FP_SQUARE] = {{0, 0}, {1, 1}}};
+
+static fp_rectangle half_of(fp_rectangle rectangle, int axis, double split, int side) {
+    double first_size = split - rectangle.low[axis];
+    if (side == 1)
+        rectangle.low[axis] = split;
+    rectangle.size[axis] = side == 0 ? first_size : fmax(rectangle.size[axis] - first_size, 0);
+    return rectangle;
+}
+
+static void grow(draft_tree *tree, uint32_t index, mesh_cell cell, fp_rectangle chart) {
+    draft_node *node = &tree->nodes[index];
+    double spans[2] = {cell.high[0] - cell.low[0], cell.high[1] - cell.low[1]};
+    *node = (draft_node){.axis = spans[FP_PHI] > spans[FP_THETA] ? FP_PHI : FP_THETA};
+    bool is_resolved = spans[node->axis] <= PROBES;
+    if (is_resolved) {
+        node->moments = probe(tree->pattern, &cell, chart.size[0] * chart.size[1], &node->axis);
+        if (!(loss(node->moments) > tree->threshold) || chart.size[node->axis] < SMALLEST_CELL)
+            return;
+    }
+    if (tree->count + 2 > MOST_NODES)
+        tree->is_full = true;
+    if (tree->is_full)
+        return;
+
+    int axis = node->axis;
+    double position = middle(cell.low[axis], cell.high[axis]);
+    node->split = chart_at(tree->pattern, axis, position);
+    node->first_child = tree->count;
+    tree->count += 2;
+    for (int side = 0; side < 2; side++) {
+        mesh_cell half = cell;
+        (side == 0 ? half.high : half.low)[axis] = position;
+        grow(tree, node->first_child + (uint32_t)side, half,
+             half_of(chart, axis, node->split, side));
+    }
+    const draft_node *a = &tree->nodes[node->first_child], *b = a + 1;
+    node->moments =
+        (moments){a->moments.area + b->moments.area, a->moments.energy + b->moments.energy,
+                  a->moments.square + b->moments.square};
+    if (!a->first_child && !b->first_child && loss(node->moments) <= tree->threshold) {
+        tree->count = node->first_child;
+        node->first_child = 0;
+    }
+}
+
+/* Grows the whole tree afresh, and returns the radiated power as that tree sees it. */
+static double regrow(draft_tree *tree, double threshold) {
+    const fp_mesh_axis *mesh = tree->pattern->mesh;
+    tree->threshold = threshold;
+    tree->count = 1;
+    tree->is_full = false;
+    grow(tree, 0, (mesh_cell){{0, 0}, {(double)mesh[0].cells, (double)mesh[1].cells}},
+         whole[FP_CHART]);
+    return tree->nodes[0].moments.energy;
+}
+
+static double total_loss(const draft_tree *tree) {
+    double total = 0;
+    for (uint32_t i = 0; i < tree->count; i++)
+        if (!tree->nodes[i].first_child)
+            total += loss(tree->nodes[i].moments);
+    return total;
+}
+
+static fastpat_status refine(draft_tree *tree) {
+    /* With no limit on the loss, everything merges into the root: a plain quadrature. */
+    double energy = regrow(tree, INFINITY), share = FIRST_THRESHOLD;
+    if (!isfinite(tree->nodes[0].moments.square))
+        return FASTPAT_BAD_VALUE;
+    if (!(energy > 0))
+        return FASTPAT_ZERO_PATTERN;
+    bool was_full = false;
+    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+        energy = fmax(energy, regrow(tree, share * energy));
+        was_full |= tree->is_full;
+        if (tree->is_full)
+            share *= 4;
+        else if (was_full || tree->count > MOST_NODES / 3 ||
+                 total_loss(tree) <= ACCEPTABLE_LOSS * energy)
+            break;
+        else
+            share /= 6;
+    }
+    if (tree->is_full)
+        return FASTPAT_TOO_LARGE;
+    bool radiates = tree->nodes[0].moments.energy > 4 * FP_PI * LEAST_MEAN_GAIN;
+    return radiates ? FASTPAT_OK : FASTPAT_ZERO_PATTERN;
+}
+
+/* What a cell's share of the rays is made of. */
+typedef struct {
+    double per_energy, per_area;
+} mixture;
+
+static double probability(mixture mix, const draft_node *node) {
+    return mix.per_energy * node->moments.energy + mix.per_area * node->moments.area;
+}
+
+/* Copies the draft into the sampler, dividing the unit square as it goes down. */
+static void publish(fastpat_sampler *sampler, const draft_tree *tree, mixture mix, uint32_t index,
+                    fp_leaf leaf) {
+    const draft_node *node = &tree->nodes[index];
+    if (!node->first_child) {
+        size_t number = sampler->leaf_count++;
+        double share = probability(mix, node);
+        leaf.pdf = node->moments.area > 0 ? share / node->moments.area : 0;
+        sampler->leaves[number] = leaf;
+        sampler->cumulative[number + 1] = sampler->cumulative[number] + share;
+        sampler->leaf_of_node[index] = (uint32_t)number;
+        for (int space = 0; space < 2; space++)
+            sampler->nodes[space][index] = (fp_node){INFINITY, index, 0, true};
+        return;
+    }
+    /* One step of the paper's fig. 2: the first child takes its share of the interval. */
+    int axis = node->axis;
+    double first = probability(mix, &tree->nodes[node->first_child]);
+    double both = first + probability(mix, &tree->nodes[node->first_child + 1]);
+    const fp_rectangle *square = &leaf.in[FP_SQUARE];
+    double splits[2] = {[FP_CHART] = node->split, [FP_SQUARE] = square->low[axis]};
+    splits[FP_SQUARE] += square->size[axis] * (both > 0 ? first / both : 0.5);
+    for (int space = 0; space < 2; space++)
+        sampler->nodes[space][index] =
+            (fp_node){splits[space], node->first_child, (uint16_t)axis, false};
+    for (int side = 0; side < 2; side++) {
+        fp_leaf half = leaf;
+        for (int space = 0; space < 2; space++)
+            half.in[space] = half_of(leaf.in[space], axis, splits[space], side);
+        publish(sampler, tree, mix, node->first_child + (uint32_t)side, half);
+    }
+}
+
+static fastpat_sampler *sampler_from(const draft_tree *tree, const fastpat_pattern *pattern,
+                                     double uniform_share) {
+    size_t leaves = (tree->count + 1) / 2;
+    fastpat_sampler *sampler = fp_object_new(sizeof *sampler);
+    if (!sampler || !fp_adopt(sampler, pattern) ||
+        !(sampler->nodes[FP_CHART] = fp_allocate(sampler, tree->count, sizeof(fp_node))) ||
+        !(sampler->nodes[FP_SQUARE] = fp_allocate(sampler, tree->count, sizeof(fp_node))) ||
+        !(sampler->leaf_of_node = fp_allocate(sampler, tree->count, sizeof(uint32_t))) ||
+        !(sampler->leaves = fp_allocate(sampler, leaves, sizeof(fp_leaf))) ||
+        !(sampler->cumulative = fp_allocate(sampler, leaves + 1, sizeof(double)))) {
+        fp_release(sampler);
+        return NULL;
+    }
+    sampler->pattern = pattern;
+    const moments *root = &tree->nodes[0].moments;
+    mixture mix = {(1 - uniform_share) / root->energy, uniform_share / root->area};
+    publish(sampler, tree, mix, 0, (fp_leaf){{whole[FP_CHART], whole[FP_SQUARE]}, 0});
+    /* The sum is 1 but for rounding, and must be exactly 1 for every ray to find a leaf. */
+    double sum = sampler->cumulative[leaves];
+    for (size_t i = 1; i <= leaves; i++)
+        sampler->cumulative[i] /= sum;
+    return sampler;
+}
+
+fastpat_status fastpat_sampler_new(const fastpat_pattern *pattern, double uniform_share,
+                                   fastpat_sampler **result) {
+    if (!pattern || !result)
+        return FASTPAT_NULL_ARGUMENT;
+    if (!(uniform_share >= 0 && uniform_share <= 1))
+        return FASTPAT_BAD_VALUE;
+    draft_tree tree = {.pattern = fp_pattern_unrotated(pattern),
+                       .nodes = malloc(MOST_NODES * sizeof(draft_node))};
+    fastpat_status status = tree.nodes ? refine(&tree) : FASTPAT_OUT_OF_MEMORY;
+    if (status == FASTPAT_OK && !(*result = sampler_from(&tree, pattern, uniform_share)))
+        status = FASTPAT_OUT_OF_MEMORY;
+    free(tree.nodes);
+    return status;
+}
