@@ -1,0 +1,35 @@
+"""One chi-square test of directions against a density, for every way of sampling."""
+
+import numpy as np
+from antennas import angles_of, unit_vectors
+from scipy import stats
+
+# Odd counts, so that no edge of a bin falls on a split of the tree.
+ROWS, COLUMNS = 15, 29
+# A false alarm in one run in a hundred, over the suite's fifty or so uses.
+SIGNIFICANCE = 0.01 / 50
+
+
+def p_value(directions, pdf):
+    """The chance that directions drawn from `pdf` would fit it at least this badly."""
+    fine = 60
+    rng = np.random.default_rng(0)
+    rows, columns = np.indices((ROWS * fine, COLUMNS * fine))
+    z = (rows + rng.random(rows.shape)) / (ROWS * fine) * 2 - 1
+    phi = (columns + rng.random(rows.shape)) / (COLUMNS * fine) * 2 * np.pi - np.pi
+    density = pdf(unit_vectors(np.arccos(z), phi)).reshape(ROWS, fine, COLUMNS, fine)
+    shares = density.mean(axis=(1, 3)).ravel() * 4 * np.pi / (ROWS * COLUMNS)
+    assert abs(shares.sum() - 1) < 2e-3, "the density does not integrate to 1"
+
+    theta, phi = angles_of(directions)
+    limits = [(-1, 1), (-np.pi, np.pi)]
+    hits = np.histogram2d(np.cos(theta), phi, (ROWS, COLUMNS), limits)[0].ravel()
+    expected = shares / shares.sum() * len(directions)
+    if hits[expected == 0].any():
+        return 0.0
+    sparse = expected < 5
+    if expected[sparse].sum() > 0:
+        hits, expected = (np.append(x[~sparse], x[sparse].sum()) for x in (hits, expected))
+    else:
+        hits, expected = hits[~sparse], expected[~sparse]
+    return stats.chisquare(hits, expected).pvalue

@@ -1,0 +1,90 @@
+import multiprocessing
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from antennas import sector
+
+import fastpat as fp
+from fastpat._core import threads
+
+SAMPLER = fp.WarpSampler(sector())
+
+
+def draw(seed=1):
+    return SAMPLER.sample(200_000, seed=seed, workers=2).directions
+
+
+def test_chunks_cover_the_range_once_on_several_threads():
+    visits = np.zeros(1_000_003, np.int8)
+    meeting, met = threading.Barrier(3, timeout=30), set()
+
+    def task(start, stop):
+        if threading.get_ident() not in met:
+            met.add(threading.get_ident())
+            meeting.wait()
+        visits[start:stop] += 1
+
+    threads.split(visits.size, task, workers=3)
+    assert (visits == 1).all()
+
+
+def test_small_inputs_stay_on_the_callers_thread():
+    seen = []
+    threads.split(1000, lambda *span: seen.append((threading.get_ident(), span)), workers=8)
+    assert seen == [(threading.get_ident(), (0, 1000))]
+
+
+def test_ctrl_c_stops_the_work_between_chunks():
+    done = []
+
+    def task(start, stop):
+        if threading.current_thread() is threading.main_thread():
+            raise KeyboardInterrupt
+        done.append(stop)
+
+    with pytest.raises(KeyboardInterrupt):
+        threads.split(2**44, task, workers=2)
+    assert max(done, default=0) < 2**44
+
+
+def test_an_error_in_a_helper_reaches_the_caller():
+    failed = threading.Event()
+
+    def task(start, stop):
+        if threading.current_thread() is threading.main_thread():
+            failed.wait(30)
+        else:
+            failed.set()
+            raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        threads.split(10**6, task, workers=2)
+
+
+def test_the_environment_caps_the_default(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.delenv("FASTPAT_NUM_THREADS", raising=False)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    assert threads.worker_count(None) == 8
+    monkeypatch.setenv("OMP_NUM_THREADS", "3,2")
+    assert threads.worker_count(None) == 3
+    monkeypatch.setenv("FASTPAT_NUM_THREADS", "20")
+    assert threads.worker_count(None) == 8
+    monkeypatch.setenv("FASTPAT_NUM_THREADS", "2")
+    assert (threads.worker_count(None), threads.worker_count(5)) == (2, 5)
+
+
+def test_threads_can_share_a_sampler():
+    with ThreadPoolExecutor(4) as pool:
+        for seed, directions in enumerate(pool.map(draw, range(8))):
+            np.testing.assert_array_equal(directions, draw(seed))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_sampler_works_after_a_fork():
+    expected = draw()  # this starts the pool's threads, which the child does not inherit
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        np.testing.assert_array_equal(pool.apply_async(draw).get(60), expected)
