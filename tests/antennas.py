@@ -58,7 +58,7 @@ def tabulate(gain, theta_deg, phi_deg):
 
 
 def lobed_grid(step_deg=2):
-    return tabulate(lobes, np.arange(0, 181, step_deg), np.arange(0, 360, step_deg))
+    return tabulate(lobes, np.arange(0, 180.1, step_deg), np.arange(0, 360, step_deg))
 
 
 def sector_cuts():

@@ -1,14 +1,18 @@
 """Real antennas for radio ray tracers: gain in any direction, rays to launch, power received."""
 
+from fastpat import sh
 from fastpat._core import _native
 from fastpat._errors import PatternError, PatternWarning
 from fastpat._geometry import orientation, to_angles, to_directions
 from fastpat.patterns import (
     Cut,
     CutPattern,
+    FieldPattern,
     GridPattern,
     Pattern,
     Peak,
+    ScatteredPattern,
+    SHPattern,
 )
 from fastpat.sampling import Rays, RejectionSampler, WarpSampler
 
@@ -17,6 +21,7 @@ __version__ = _native.VERSION
 __all__ = [
     "Cut",
     "CutPattern",
+    "FieldPattern",
     "GridPattern",
     "Pattern",
     "PatternError",
@@ -24,8 +29,11 @@ __all__ = [
     "Peak",
     "Rays",
     "RejectionSampler",
+    "SHPattern",
+    "ScatteredPattern",
     "WarpSampler",
     "orientation",
+    "sh",
     "simd_level",
     "to_angles",
     "to_directions",

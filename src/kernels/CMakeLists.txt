@@ -1,7 +1,7 @@
 # Compiled once.
 set(plain_sources
-    api.c axis.c matrix.c numbers.c object.c pattern.c patterns/cuts.c sampling/tree.c
-    simd/dispatch.c)
+    api.c axis.c fft.c kdtree_build.c matrix.c numbers.c object.c pattern.c patterns/cuts.c
+    sampling/tree.c sh/legendre.c simd/dispatch.c)
 
 # Compiled for each instruction level, in both precisions. Each kind of pattern is one such file.
 file(GLOB vector_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
@@ -11,7 +11,7 @@ list(APPEND vector_sources
      block.c convert.c evaluate.c sampling/rejection.c sampling/sample.c sampling/warp.c)
 
 # Compiled for each instruction level, in double precision only.
-set(vector_sources_f64)
+set(vector_sources_f64 kdtree_search.c sh/basis.c sh/rotate.c)
 
 add_library(fastpat_internal INTERFACE)
 target_include_directories(fastpat_internal INTERFACE . include)

@@ -2,8 +2,10 @@
 #include <math.h>
 
 #include "fastpat.h"
+#include "matrix.h"
 #include "pattern.h"
 #include "sampling/sampler.h"
+#include "sh/sh.h"
 
 const char *fastpat_status_message(fastpat_status status) {
     switch (status) {
@@ -120,4 +122,42 @@ double fastpat_warp(const fastpat_sampler *sampler, double u, double v, double d
 
 double fastpat_pdf(const fastpat_sampler *sampler, double x, double y, double z) {
     return run_on_direction(fp_pdf(FP_F64), sampler, x, y, z);
+}
+
+fastpat_status fastpat_pattern_from_sh(int degree, const double *coefficients,
+                                       fastpat_pattern **result) {
+    fastpat_status status = result ? fp_sh_check(degree, coefficients) : FASTPAT_NULL_ARGUMENT;
+    if (status != FASTPAT_OK)
+        return status;
+    return degree > FP_HIGHEST_SUMMED_DEGREE ? fp_sh_table_new(degree, coefficients, true, result)
+                                             : fp_sh_series_new(degree, coefficients, true, result);
+}
+
+fastpat_status fastpat_sh_project(const fastpat_pattern *pattern, int degree, uint64_t samples,
+                                  uint64_t seed, double *coefficients) {
+    if (!pattern || !coefficients)
+        return FASTPAT_NULL_ARGUMENT;
+    if (degree > FASTPAT_MAX_DEGREE || samples > FP_MAX_PROJECTION_SAMPLES)
+        return FASTPAT_TOO_LARGE;
+    if (degree < 0 || samples == 0)
+        return FASTPAT_BAD_VALUE;
+    return fp_sh_project()(pattern, degree, seed, samples, 0, samples, coefficients);
+}
+
+fastpat_status fastpat_sh_rotate_batch(int degree, const double *coefficients, size_t count,
+                                       const double *rotations, double *rotated) {
+    fastpat_status status = fp_sh_check(degree, coefficients);
+    if (status != FASTPAT_OK || count == 0)
+        return status;
+    if (!rotations || !rotated)
+        return FASTPAT_NULL_ARGUMENT;
+    for (size_t i = 0; i < count; i++)
+        if (!fp_is_rotation(rotations + 9 * i))
+            return FASTPAT_BAD_ROTATION;
+    return fp_sh_rotate()(degree, count, coefficients, 0, rotations, 9, rotated);
+}
+
+fastpat_status fastpat_sh_rotate(int degree, const double *coefficients, const double rotation[9],
+                                 double *rotated) {
+    return fastpat_sh_rotate_batch(degree, coefficients, 1, rotation, rotated);
 }

@@ -5,6 +5,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* Laid out as NumPy's complex128. */
+typedef struct {
+    double re, im;
+} fp_complex;
+
 bool fp_all_finite(const double *values, size_t count);
 /* Whether every value is a usable level in dB. Minus infinity is one: it means no radiation. */
 bool fp_all_levels(const double *decibels, size_t count);

@@ -37,7 +37,8 @@ struct fastpat_pattern {
      * centre would miss, and jumps and kinks lie on its edges where they can. */
     fp_mesh_axis mesh[2]; /* by FP_THETA, FP_PHI */
 
-    /* A rotated pattern has no mesh. Its detail lines up with the frame of this one. */
+    /* A pattern whose gain is that of another, turned, has no mesh. Its detail lines up with the
+     * frame of that one, so samplers work there. */
     const fastpat_pattern *unrotated;
     double to_world[9], to_antenna[9];
 };

@@ -2,6 +2,7 @@
 """Thin bindings of the C kernels. The Python callers check shapes and values."""
 
 cimport numpy as cnp
+from libc.math cimport sqrt
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint64_t, uintptr_t
 
@@ -30,6 +31,10 @@ cdef extern from "constants.h":
 
 
 cdef extern from "object.h" nogil:
+    ctypedef struct fp_object:
+        pass
+
+    void *fp_object_new(size_t size)
     void fp_release(const void *handle)
 
 
@@ -71,4 +76,6 @@ def mend_rotations(double[:, :, ::1] matrices):
 
 include "loops.pxi"
 include "patterns.pxi"
+include "kinds.pxi"
+include "harmonics.pxi"
 include "sampling.pxi"

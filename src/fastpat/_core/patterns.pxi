@@ -36,6 +36,8 @@ cdef extern from "pattern.h" nogil:
         const fastpat_pattern *, const double *, fastpat_pattern **
     )
 
+    bint fp_pattern_set_mesh(fastpat_pattern *, int, const double *, size_t, double)
+
     fp_loop *fp_gain_at_angles(fp_precision)
     fp_loop *fp_gain_db_at_angles(fp_precision)
     fp_loop *fp_gain_at_xyz(fp_precision)
@@ -65,6 +67,11 @@ cdef class PatternHandle:
     @property
     def address(self):
         return <uintptr_t>self.pattern
+
+    def set_mesh(self, int axis, const double[::1] angles, double widest):
+        """Completes a kind that leaves its mesh to Python, before the handle is shared."""
+        if not fp_pattern_set_mesh(self.pattern, axis, &angles[0], angles.shape[0], widest):
+            raise MemoryError
 
     def mesh(self):
         """The edges in theta and in phi. Only for a pattern that is not rotated."""

@@ -20,11 +20,12 @@ from fastpat._core._native import Loop, PatternHandle
 from fastpat._errors import PatternError
 from fastpat._types import Complexes, Doubles, Floats, Frozen, RotationLike
 from fastpat.patterns import _metrics, _quadrature, _recipe
-from fastpat.patterns._peak import Peak, find_peak
+from fastpat.patterns._peak import Peak, find_peak, rotate_peak
 
 if TYPE_CHECKING:
     from fastpat.patterns._cuts import CutPattern
     from fastpat.patterns._grid import GridPattern
+    from fastpat.patterns._harmonics import SHPattern
 
 _Self = TypeVar("_Self", bound="Pattern")
 _KEEP: Any = object()
@@ -147,6 +148,18 @@ class Pattern(Frozen):
 
         return RotatedPattern(self, rotation).labelled(**self._labels())
 
+    def polarized(self, polarization: str | float | ArrayLike = "vertical") -> Pattern:
+        """This pattern's gain with a field of one polarisation and zero phase in every direction.
+
+        Args:
+            polarization: "vertical" (along θ̂), "horizontal" (along φ̂), "rhcp", "lhcp", a slant
+                angle in degrees from θ̂ towards φ̂, or a complex pair (Eθ, Eφ). It holds in the
+                frame that the pattern has now, so polarise first and rotate afterwards.
+        """
+        from fastpat.patterns._polarized import PolarizedPattern
+
+        return PolarizedPattern(self, polarization).labelled(**self._labels())
+
     def labelled(
         self: _Self,
         *,
@@ -171,7 +184,7 @@ class Pattern(Frozen):
 
     def mean_gain(self) -> float:
         """The linear gain averaged over the sphere: the efficiency, if the gain is absolute."""
-        return self._mean_gain
+        return self._unrotated()._resolved_mesh[2]
 
     def directivity_db(self) -> float:
         """The peak gain over the mean gain, in dB."""
@@ -212,21 +225,44 @@ class Pattern(Frozen):
 
         return grid_of(self, step_deg).labelled(**self._labels())
 
+    def to_sh(
+        self, degree: int | None = None, *, error_db: float = -40, window: str | None = None
+    ) -> SHPattern:
+        """The linear gain in spherical harmonics. The result's `error` says how well it fits.
+
+        Args:
+            degree: The largest band. By default it is the lowest, up to 256, whose relative
+                squared error is below `error_db`.
+            error_db: The error to reach. Missing it gives a warning. With a given degree, only an
+                error above -15 dB does.
+            window: "hann" or "lanczos" fades out the high bands, which trades sharpness for less
+                ringing. It applies after the degree is chosen.
+        """
+        from fastpat.patterns._harmonics import harmonics_of
+
+        return harmonics_of(self, degree, error_db, window).labelled(**self._labels())
+
     @cached_property
     def _peak(self) -> Peak:
-        return find_peak(self)
+        source, rotation = self._unrotated(), self._to_world()
+        peak = find_peak(self) if source is self else source.peak()
+        return peak if rotation is None else rotate_peak(peak, rotation)
 
     @cached_property
     def _resolved_mesh(self) -> tuple[Doubles, Doubles, float]:
         return _quadrature.resolve(self)
 
-    @property
-    def _mean_gain(self) -> float:
-        return self._unrotated()._resolved_mesh[2]
-
     def _unrotated(self) -> Pattern:
-        """The pattern in the frame that its mesh lines up with."""
+        """A pattern with this one's gain, in the frame that its mesh lines up with."""
         return self
+
+    def _to_world(self) -> Doubles | None:
+        """The rotation from that frame, if there is one."""
+        return None
+
+    def _exact_harmonics(self) -> Doubles | None:
+        """The coefficients, if the pattern is defined by them."""
+        return None
 
     def _label(self, name: str | None, frequency_hz: float | None) -> None:
         if frequency_hz is not None:

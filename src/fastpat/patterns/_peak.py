@@ -12,7 +12,7 @@ from fastpat._types import Doubles
 if TYPE_CHECKING:
     from fastpat.patterns._base import Pattern
 
-_MOST_LOBES = 64
+_MOST_LOBES = 63  # odd, so that the ones taken from a ring are centred on boresight
 _TIE_DB = 1e-11
 
 
@@ -32,8 +32,9 @@ def find_peak(pattern: Pattern) -> Peak:
         _scan(pattern, theta_edges, phi_edges),
         _scan(pattern, _centres(theta_edges), _centres(phi_edges)),
     ]
-    points = np.concatenate([part for scan in scans for part in scan], axis=1)
-    tied = points[:, points[0] >= points[0].max() - _TIE_DB]
+    groups = [group for scan in scans for group in scan]
+    level = max(group[0].max() for group in groups) - _TIE_DB
+    tied = next(group[:, group[0] >= level] for group in groups if group[0].max() >= level)
 
     # Data sheets round their values, so tops are often flat: take the middle of one. Where there
     # is no middle, as on the ring of a dipole, the nudge prefers boresight.
@@ -45,6 +46,11 @@ def find_peak(pattern: Pattern) -> Peak:
     if not (0 <= theta <= np.pi and abs(phi) <= np.pi):
         theta, phi = to_angles(to_directions(theta, phi))
     return Peak(float(gain_db), float(theta), float(phi))
+
+
+def rotate_peak(peak: Peak, rotation: Doubles) -> Peak:
+    theta, phi = to_angles(rotation @ to_directions(peak.theta, peak.phi))
+    return Peak(peak.gain_db, float(theta), float(phi))
 
 
 def _centres(edges: Doubles) -> Doubles:

@@ -1,13 +1,11 @@
 """Any pattern, turned."""
 
-from functools import cached_property
 from typing import Any
 
 from fastpat._core import _native
-from fastpat._geometry import as_rotation, to_angles, to_directions
+from fastpat._geometry import as_rotation
 from fastpat._types import Doubles, RotationLike
 from fastpat.patterns._base import Pattern, as_pattern
-from fastpat.patterns._peak import Peak
 
 
 class RotatedPattern(Pattern, kind="rotated"):
@@ -23,14 +21,12 @@ class RotatedPattern(Pattern, kind="rotated"):
         self._set(_source=source, _rotation=matrix)
         self._set(_handle=_native.rotated_pattern(source._handle, matrix))
 
-    @cached_property
-    def _peak(self) -> Peak:
-        peak = self._source.peak()
-        theta, phi = to_angles(self._rotation @ to_directions(peak.theta, peak.phi))
-        return Peak(peak.gain_db, float(theta), float(phi))
-
     def _unrotated(self) -> Pattern:
-        return self._source
+        return self._source._unrotated()
+
+    def _to_world(self) -> Doubles:
+        earlier = self._source._to_world()
+        return self._rotation if earlier is None else self._rotation @ earlier
 
     def _arguments(self) -> dict[str, Any]:
         return {"pattern": self._source, "rotation": self._rotation}

@@ -104,6 +104,10 @@ FASTPAT_API fastpat_status fastpat_pattern_from_grid(const double *theta_deg, si
                                                      const double *gain_db,
                                                      fastpat_pattern **pattern);
 
+/* The sum of (degree + 1)^2 harmonics, with negative ringing clipped to zero. */
+FASTPAT_API fastpat_status fastpat_pattern_from_sh(int degree, const double *coefficients,
+                                                   fastpat_pattern **pattern);
+
 FASTPAT_API fastpat_status fastpat_pattern_rotated(const fastpat_pattern *source,
                                                    const double rotation[9],
                                                    fastpat_pattern **pattern);
@@ -151,6 +155,22 @@ FASTPAT_API fastpat_status fastpat_warp_batch(const fastpat_sampler *sampler, si
                                               const double *points, double *directions,
                                               double *pdf);
 FASTPAT_API double fastpat_pdf(const fastpat_sampler *sampler, double x, double y, double z);
+
+/* ---- Spherical harmonics ---- */
+
+/* Projects a pattern's gain, by Monte Carlo integration with one sample in each of `samples` cells
+ * of equal area, from 1 to 2^32. A million suit a base-station panel. */
+FASTPAT_API fastpat_status fastpat_sh_project(const fastpat_pattern *pattern, int degree,
+                                              uint64_t samples, uint64_t seed,
+                                              double *coefficients);
+
+/* The coefficients of the antenna after it is turned by `rotation`. */
+FASTPAT_API fastpat_status fastpat_sh_rotate(int degree, const double *coefficients,
+                                             const double rotation[9], double *rotated);
+/* One set of coefficients and rotations[count][9] -> rotated[count][(degree + 1)^2] */
+FASTPAT_API fastpat_status fastpat_sh_rotate_batch(int degree, const double *coefficients,
+                                                   size_t count, const double *rotations,
+                                                   double *rotated);
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,122 @@
+cdef extern from "sh/sh.h" nogil:
+    const int FP_HIGHEST_SUMMED_DEGREE
+    const uint64_t FP_MAX_PROJECTION_SAMPLES
+
+    ctypedef struct fp_legendre:
+        int degree
+
+    ctypedef void fp_basis_kernel(
+        const fp_legendre *, size_t, const fp_column *, fp_precision, void *
+    ) noexcept
+    ctypedef fastpat_status fp_project_kernel(
+        const fastpat_pattern *, int, uint64_t, uint64_t, uint64_t, size_t, double *
+    ) noexcept
+    ctypedef fastpat_status fp_rotate_kernel(
+        int, size_t, const double *, size_t, const double *, size_t, double *
+    ) noexcept
+    ctypedef fastpat_status fp_matrices_kernel(int, size_t, const double *, double **) noexcept
+
+    bint fp_legendre_init(void *owner, fp_legendre *legendre, int degree)
+    fastpat_status fp_sh_series_new(int, const double *, bint, fastpat_pattern **)
+    fastpat_status fp_sh_table_new(int, const double *, bint, fastpat_pattern **)
+    fastpat_status fastpat_sh_rotate(int, const double *, const double *, double *)
+    fp_basis_kernel *fp_sh_basis()
+    fp_project_kernel *fp_sh_project()
+    fp_rotate_kernel *fp_sh_rotate()
+    fp_matrices_kernel *fp_sh_rotation_matrices()
+
+
+HIGHEST_SUMMED_DEGREE = FP_HIGHEST_SUMMED_DEGREE
+MAX_PROJECTION_SAMPLES = FP_MAX_PROJECTION_SAMPLES
+
+
+cdef inline int degree_of(Py_ssize_t count) noexcept nogil:
+    return <int>(sqrt(count) + 0.5) - 1
+
+
+def sh_pattern(const double[::1] coefficients, *, bint clip, bint tabulate):
+    cdef int degree = degree_of(coefficients.shape[0])
+    cdef fastpat_pattern *pattern = NULL
+    cdef fastpat_status status
+    with nogil:
+        if tabulate:
+            status = fp_sh_table_new(degree, &coefficients[0], clip, &pattern)
+        else:
+            status = fp_sh_series_new(degree, &coefficients[0], clip, &pattern)
+    check(status)
+    return wrap_pattern(pattern, 4 if tabulate else 0.5 + coefficients.shape[0] / 200)
+
+
+def sh_basis(const double[:, ::1] directions, cnp.ndarray basis):
+    """Fills a contiguous (n, (degree + 1)²) array of either precision."""
+    cdef fp_legendre legendre
+    cdef fp_column columns[3]
+    cdef fp_precision precision = precision_of(basis)
+    cdef void *target = cnp.PyArray_DATA(basis)
+    cdef Reference owner = own(fp_object_new(sizeof(fp_object)))
+    if not (
+        owner.handle and fp_legendre_init(<void *>owner.handle, &legendre, degree_of(basis.shape[1]))
+    ):
+        raise MemoryError
+    fp_interleaved(columns, 3, &directions[0, 0], sizeof(double))
+    with nogil:
+        fp_sh_basis()(&legendre, directions.shape[0], columns, precision, target)
+
+
+def sh_project(
+    PatternHandle pattern, uint64_t seed, uint64_t total, uint64_t first, size_t count,
+    double[::1] sums,
+):
+    cdef int degree = degree_of(sums.shape[0])
+    cdef fastpat_status status
+    with nogil:
+        status = fp_sh_project()(pattern.pattern, degree, seed, total, first, count, &sums[0])
+    check(status)
+
+
+def sh_rotate(
+    const double[:, ::1] coefficients, const double[:, :, ::1] rotations, double[:, ::1] rotated
+):
+    """An input with one row serves every row of the output."""
+    cdef fastpat_status status
+    with nogil:
+        status = fp_sh_rotate()(
+            degree_of(rotated.shape[1]),
+            rotated.shape[0],
+            &coefficients[0, 0],
+            coefficients.shape[1] if coefficients.shape[0] > 1 else 0,
+            &rotations[0, 0, 0],
+            9 if rotations.shape[0] > 1 else 0,
+            &rotated[0, 0],
+        )
+    check(status)
+
+
+def try_sh_rotate(coefficients, rotation):
+    """One small, valid set of plain float64 coefficients, rotated once. Otherwise None."""
+    if not (is_plain(coefficients) and is_plain(rotation)):
+        return None
+    cdef cnp.ndarray source = coefficients, matrix = rotation
+    if precision_of(source) != FP_F64 or precision_of(matrix) != FP_F64:
+        return None
+    if source.ndim != 1 or matrix.ndim != 2 or matrix.shape[0] != 3 or matrix.shape[1] != 3:
+        return None
+    cdef int degree = degree_of(source.shape[0])
+    if source.shape[0] > QUICK_SIZE or (degree + 1) * (degree + 1) != source.shape[0]:
+        return None
+    result = cnp.PyArray_EMPTY(1, source.shape, cnp.NPY_FLOAT64, 0)
+    cdef fastpat_status status = fastpat_sh_rotate(
+        degree, <double *>source.data, <double *>matrix.data, <double *>cnp.PyArray_DATA(result)
+    )
+    return result if status == FASTPAT_OK else None
+
+
+def sh_rotation_matrices(const double[:, :, ::1] rotations, list bands):
+    cdef uintptr_t[::1] addresses = np.array([band.ctypes.data for band in bands], np.uintp)
+    cdef int degree = len(bands) - 1
+    cdef fastpat_status status
+    with nogil:
+        status = fp_sh_rotation_matrices()(
+            degree, rotations.shape[0], &rotations[0, 0, 0], <double **>&addresses[0]
+        )
+    check(status)

@@ -1,0 +1,73 @@
+cdef extern from "kdtree.h":
+    const int FP_MAX_NEIGHBOURS, FP_MAX_SCATTERED
+
+
+cdef extern from "patterns/kinds.h" nogil:
+    ctypedef struct fp_complex:
+        pass
+
+    ctypedef struct fp_array_group:
+        const fastpat_pattern *element
+        size_t count
+
+    fastpat_status fp_scattered_new(
+        const double *, const double *, size_t, int, size_t *, fastpat_pattern **
+    )
+    fastpat_status fp_field_grid_new(
+        const double *, size_t, const double *, size_t, const fp_complex *, double,
+        fastpat_pattern **,
+    )
+    fastpat_status fp_polarized_new(const fastpat_pattern *, const fp_complex *, fastpat_pattern **)
+    fastpat_status fp_array_new(
+        const fp_array_group *, size_t, const double *, const fp_complex *, fastpat_pattern **
+    )
+
+
+MAX_NEIGHBOURS = FP_MAX_NEIGHBOURS
+MAX_SCATTERED = FP_MAX_SCATTERED
+
+
+def scattered_pattern(const double[:, ::1] directions, const double[::1] values, int k):
+    cdef fastpat_pattern *pattern = NULL
+    cdef size_t distinct = k
+    cdef fastpat_status status
+    with nogil:
+        status = fp_scattered_new(
+            &directions[0, 0], &values[0], values.shape[0], k, &distinct, &pattern
+        )
+    if distinct < <size_t>k:
+        raise PatternError(f"k is {k}, but the samples lie in only {distinct} distinct directions")
+    check(status)
+    return wrap_pattern(pattern, 5 * k)
+
+
+def field_pattern(const double[::1] theta, const double[::1] phi, cnp.ndarray field, double peak):
+    """`field` is contiguous complex128, of shape (θ, φ, 3)."""
+    cdef fastpat_pattern *pattern = NULL
+    check(
+        fp_field_grid_new(
+            &theta[0], theta.shape[0], &phi[0], phi.shape[0], <fp_complex *>field.data, peak,
+            &pattern,
+        )
+    )
+    return wrap_pattern(pattern, 3)
+
+
+def polarized_pattern(PatternHandle source not None, cnp.ndarray jones):
+    cdef fastpat_pattern *pattern = NULL
+    check(fp_polarized_new(source.pattern, <fp_complex *>jones.data, &pattern))
+    return wrap_pattern(pattern, source.cost)
+
+
+def array_pattern(list groups, const double[:, ::1] positions, cnp.ndarray weights):
+    """`groups` pairs each element's handle with its number of consecutive positions."""
+    cdef bytearray memory = bytearray(len(groups) * sizeof(fp_array_group))
+    cdef fp_array_group *table = <fp_array_group *><char *>memory
+    cdef PatternHandle element
+    cdef double cost = positions.shape[0] / 10
+    for i, (element, count) in enumerate(groups):
+        table[i].element, table[i].count = element.pattern, count
+        cost += element.cost
+    cdef fastpat_pattern *pattern = NULL
+    check(fp_array_new(table, len(groups), &positions[0, 0], <fp_complex *>weights.data, &pattern))
+    return wrap_pattern(pattern, cost)

@@ -1,0 +1,1 @@
+"""Operations on coefficients, which know nothing of patterns. `fastpat.sh` exports them."""

@@ -1,0 +1,45 @@
+"""How well harmonics fit a pattern."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastpat._types import Doubles
+
+POOR_FIT_DB = -15.0
+
+
+class FitError(NamedTuple):
+    """The error of harmonics g against the true linear gain f. E is the mean over the sphere.
+
+    Attributes:
+        mse_db: E[(f - g)²], in dB.
+        nmse_db: E[(f - g)²] / E[f], the paper's eq. 8. It changes with the scale of f.
+        relative_db: E[(f - g)²] / E[f²], which does not.
+        negative_share: The share of the sphere, from 0 to 1, on which g is below zero.
+    """
+
+    mse_db: float
+    nmse_db: float
+    relative_db: float
+    negative_share: float
+
+
+def decibels(power: float, reference: float = 1) -> float:
+    if power <= 0:
+        return -math.inf
+    return 10 * math.log10(power / reference) if reference > 0 else math.inf
+
+
+def error_terms(true: Doubles, fitted: Doubles) -> list[Doubles]:
+    """The four quantities whose means make a FitError."""
+    return [(true - fitted) ** 2, true, true**2, (fitted < 0).astype(float)]
+
+
+def error_from_means(means: ArrayLike) -> FitError:
+    squared_error, mean, mean_square, negative = np.asarray(means).tolist()
+    return FitError(
+        *(decibels(squared_error, reference) for reference in (1, mean, mean_square)), negative
+    )

@@ -1,0 +1,54 @@
+"""The harmonics, and sums of them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastpat import _checks
+from fastpat._core import _native, threads, ufunc
+from fastpat._sh.coefficients import checked_degree, checked_set
+from fastpat._types import Floats
+
+# At any degree, building the table takes about as long as summing the series this many times.
+_WORTH_A_TABLE = 30_000
+
+
+def basis(
+    degree: int, directions: ArrayLike, *, out: Floats | None = None, workers: int | None = None
+) -> Floats:
+    """Every harmonic up to `degree`, shape (..., (degree + 1)²), along vectors (..., 3)."""
+    width = (checked_degree(degree) + 1) ** 2
+    vectors = _checks.vectors("directions", _checks.numeric("directions", directions))
+    dtype = ufunc.working_dtype(vectors)
+    result = ufunc.output(out, ufunc.Operand(width), vectors.shape[:-1], dtype)
+    is_direct = result.dtype == dtype and result.flags.c_contiguous and result.flags.aligned
+    target = result if is_direct else np.empty(result.shape, dtype)
+    sources, rows = ufunc.detached(vectors, [target]).reshape(-1, 3), target.reshape(-1, width)
+
+    def fill(start: int, stop: int) -> None:
+        _native.sh_basis(np.require(sources[start:stop], np.float64, "CA"), rows[start:stop])
+
+    threads.split(len(rows), fill, workers, cost=1 + min(width, 10_000) / 8)
+    if not is_direct:
+        result[...] = target
+    return result
+
+
+def evaluate(
+    coefficients: ArrayLike,
+    directions: ArrayLike,
+    *,
+    out: Floats | None = None,
+    workers: int | None = None,
+) -> Floats:
+    """The sum of harmonics (eq. 3), shape (...), along vectors (..., 3). It is not clipped.
+
+    Above degree 31, a large or float32 call interpolates in a table that it builds first. That is
+    accurate to 1e-12 of the peak in float64; for float32 see docs/harmonics.md.
+    """
+    values, degree = checked_set(coefficients)
+    vectors = _checks.numeric("directions", directions)
+    tabulate = degree > _native.HIGHEST_SUMMED_DEGREE and (
+        vectors.size > 3 * _WORTH_A_TABLE or ufunc.working_dtype(vectors) == np.float32
+    )
+    handle = _native.sh_pattern(values, clip=False, tabulate=tabulate)
+    return ufunc.at_directions(handle.gain_at_xyz, vectors, out, workers)
