@@ -1,9 +1,10 @@
 """Real antennas for radio ray tracers: gain in any direction, rays to launch, power received."""
 
-from fastpat import sh
+from fastpat import plot, sh
 from fastpat._core import _native
 from fastpat._errors import PatternError, PatternWarning
 from fastpat._geometry import orientation, to_angles, to_directions
+from fastpat.io import read, read_all, write
 from fastpat.patterns import (
     Cut,
     CutPattern,
@@ -33,10 +34,14 @@ __all__ = [
     "ScatteredPattern",
     "WarpSampler",
     "orientation",
+    "plot",
+    "read",
+    "read_all",
     "sh",
     "simd_level",
     "to_angles",
     "to_directions",
+    "write",
 ]
 
 

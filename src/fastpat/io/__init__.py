@@ -1,0 +1,6 @@
+"""Reading and writing antenna pattern files. docs/formats.md lists the formats and options."""
+
+from fastpat.io._reading import read, read_all
+from fastpat.io._writing import write
+
+__all__ = ["read", "read_all", "write"]

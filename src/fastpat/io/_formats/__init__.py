@@ -1,0 +1,63 @@
+"""The formats that can be read, one module each, and the choice among them."""
+
+from __future__ import annotations
+
+from fastpat._errors import PatternError
+from fastpat.io._entry import Format
+from fastpat.io._formats import (
+    atoll,
+    basta,
+    cst_ascii,
+    cst_source,
+    ets_lindgren,
+    feko,
+    grasp,
+    hfss,
+    msi,
+    native,
+    nec,
+    nsi,
+    nsma,
+    pafx,
+    radio_mobile,
+    splat,
+    table,
+    uan,
+    unsupported,
+)
+from fastpat.io._source import Source
+
+_ARCHIVES = (native.FORMAT, pafx.FORMAT)
+
+# Formats with a signature come before those known only by the shape of their rows.
+_TEXTS: tuple[Format, ...] = tuple(
+    module.FORMAT
+    for module in (
+        *(basta, uan, nsma, feko, cst_source, cst_ascii, nsi, ets_lindgren, msi, nec, atoll),
+        *(hfss, grasp, splat, radio_mobile, table),
+    )
+)
+
+_ALIASES = {
+    **{"planet": "msi", "pln": "msi", "adf": "nsma", "ant": "radio_mobile", "json": "basta"},
+    **{"az": "splat", "el": "splat", "cut": "grasp", "nec2": "nec", "csv": "table"},
+}
+
+FORMATS = {format.name: format for format in (*_TEXTS, *_ARCHIVES)}
+
+
+def format_named(name: str) -> Format:
+    """The format with this name or usual extension."""
+    key = str(name).lower().lstrip(".")
+    if _ALIASES.get(key, key) not in FORMATS:
+        raise PatternError(f"unknown format {name!r}; choose from {', '.join(sorted(FORMATS))}")
+    return FORMATS[_ALIASES.get(key, key)]
+
+
+def recognised_format(source: Source) -> Format:
+    """The format that the content shows. Any text that is nothing else may still be a table."""
+    unsupported.refuse(source)
+    for format in _ARCHIVES if source.is_archive else _TEXTS:
+        if format.recognises(source):
+            return format
+    raise source.error("this ZIP archive is neither a Planet .pafx nor a fastpat file; unpack it")

@@ -1,0 +1,110 @@
+"""Feko far fields (.ffe): blocks of `#Key: value` lines, column titles and rows."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from fastpat.io._arrays import Floats
+from fastpat.io._blocks import RowFormat, declared_count, next_content, read_block
+from fastpat.io._cells import PADDING, first_number, to_numbers
+from fastpat.io._entry import Draft, Entry, Format, Level
+from fastpat.io._grid import Samples
+from fastpat.io._options import SPHERE_OPTIONS
+from fastpat.io._polarization import from_parts, with_power
+from fastpat.io._source import Source, quoted
+from fastpat.io._sphere import is_surface, whole_sphere
+from fastpat.io._units import db_to_power, to_hertz
+
+_COMMENTS = ("**",)
+_ANGLES_AND_FIELD = ("theta", "phi", "re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)")
+_PLAIN_AXES = {"u-vector": [1, 0, 0], "v-vector": [0, 1, 0]}
+
+
+def _parse(source: Source) -> list[Entry]:
+    surfaces: list[Entry] = []
+    cuts: list[Entry] = []
+    file_header: dict[str, str] = {}
+    header: dict[str, str] = {}
+    titles: list[str] = []
+    line = next_content(source, 0, _COMMENTS)
+    while line < len(source.lines):
+        text = source.lines[line].strip()
+        end = line + 1
+        if text.startswith("#"):
+            key, colon, value = text.lstrip("#").partition(":")
+            if colon:
+                target = file_header if text.startswith("##") else header
+                target[key.strip().lower()] = value.strip(PADDING)
+            elif not titles:
+                titles = re.findall(r'"([^"]*)"', text.lower()) or text.lower()[1:].split()
+        elif to_numbers(text) or titles:
+            if "far" not in file_header.get("file type", "far").lower():
+                raise source.error(
+                    f"the file type is {quoted(file_header['file type'])}, not a far field"
+                )
+            count = _row_count(source, line, header, titles)
+            block = read_block(source, line, RowFormat(len(titles), _COMMENTS), count)
+            columns = dict(zip(titles, block.values.T, strict=True))
+            entry = _entry(source, file_header.get("source"), header, columns)
+            (surfaces if is_surface(columns["theta"], columns["phi"]) else cuts).append(entry)
+            header, titles, end = {}, [], block.end
+        line = next_content(source, end, _COMMENTS)
+    if header or titles:
+        raise source.error("the file ends before the rows of its last block", source.last_line)
+    if surfaces and cuts:
+        source.note(f"{len(cuts)} block(s) with a single cut or direction were left out")
+    return surfaces or cuts
+
+
+def _row_count(source: Source, line: int, header: dict[str, str], titles: list[str]) -> int:
+    if not header and not titles:
+        raise source.error("more rows than the header declares", line)
+    if not set(_ANGLES_AND_FIELD) <= set(titles):
+        raise source.error(
+            "the block needs the columns Theta, Phi and Re and Im of Etheta and Ephi", line
+        )
+    sizes = (
+        first_number(header.get(f"no. of {axis} samples", "")) or 0 for axis in ("theta", "phi")
+    )
+    return declared_count(source, line, *sizes)
+
+
+def _entry(
+    source: Source, name: str | None, header: dict[str, str], columns: dict[str, Floats]
+) -> Entry:
+    quantity = header.get("result type", "").lower()
+    if "rcs" in quantity:
+        raise source.error("this is a radar cross-section, not an antenna pattern")
+    total_db = next((columns[title] for title in columns if title.endswith("(total)")), None)
+
+    def build() -> Draft:
+        for axis, plain in _PLAIN_AXES.items():
+            if axis in header and to_numbers(header[axis].strip("()")) != plain:
+                source.note("the request's own axes were not applied; turn it with rotated()")
+        theta, phi, *parts = (columns[title] for title in _ANGLES_AND_FIELD)
+        field = from_parts(np.stack(parts, axis=-1))
+        if total_db is not None:
+            field = with_power(field, db_to_power(total_db))
+        return whole_sphere(source, Samples(theta, phi, field))
+
+    request = (header.get(f"{key} name", "") for key in ("configuration", "request"))
+    return Entry(
+        build,
+        name=name,
+        frequency_hz=to_hertz(header.get("frequency", ""), "Hz"),
+        metadata={
+            "quantity": quantity.replace("realised", "realized").replace(" ", "_"),
+            "variant": " ".join(request).strip(),
+            "efficiency": header.get("efficiency", ""),
+        },
+        level=Level.VOLTS if total_db is None else Level.ABSOLUTE,
+    )
+
+
+def _recognises(source: Source) -> bool:
+    return "##file type" in source.head or "#no. of theta samples" in source.head
+
+
+FORMAT = Format("ffe", _recognises, _parse, SPHERE_OPTIONS | {"input_power_w"})

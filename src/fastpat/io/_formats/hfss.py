@@ -1,0 +1,77 @@
+"""HFSS far-field data (.ffd): the two axes, then rE with φ varying fastest."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from fastpat.io._arrays import Floats
+from fastpat.io._blocks import (
+    RowFormat,
+    declared_count,
+    expect_end,
+    first_row,
+    next_content,
+    read_block,
+    read_row,
+)
+from fastpat.io._cells import first_number, key_and_value, leading_rows
+from fastpat.io._entry import Draft, Entry, Format, Level
+from fastpat.io._grid import on_axes
+from fastpat.io._options import SPHERE_OPTIONS
+from fastpat.io._polarization import from_parts
+from fastpat.io._source import Source
+from fastpat.io._sphere import whole_sphere
+from fastpat.io._units import to_hertz
+
+
+def _recognises(source: Source) -> bool:
+    rows = leading_rows(source.head, 3)
+    are_axes = [len(row) == 3 and row[2] >= 1 and row[2].is_integer() for row in rows[:2]]
+    return are_axes == [True, True] and (len(rows) == 2 or len(rows[2]) == 4)
+
+
+def _parse(source: Source) -> list[Entry]:
+    theta, line = read_row(source, first_row(source), 3, "the start, stop and count of θ")
+    phi, line = read_row(source, line, 3, "the start, stop and count of φ")
+    rows = declared_count(source, line - 1, theta[2], phi[2])
+
+    # 'Frequencies 2' is a count, and 'Frequency 1e9' begins a block. Some write 'Freq 2'.
+    count = 1
+    key, value, after = _keyword(source, line)
+    if key.startswith("freq") and (
+        key == "frequencies" or _keyword(source, after)[0].startswith("freq")
+    ):
+        count, line = declared_count(source, after - 1, first_number(value) or 0), after
+
+    entries = []
+    for _ in range(count):
+        key, value, after = _keyword(source, line)
+        has_frequency = key.startswith("freq")
+        block = read_block(source, after if has_frequency else line, RowFormat(width=4), rows)
+        line = block.end
+        entries.append(
+            Entry(
+                partial(_build, source, theta, phi, block.values),
+                frequency_hz=to_hertz(value, "Hz") if has_frequency else None,
+                level=Level.VOLTS,
+            )
+        )
+    expect_end(source, line)
+    return entries
+
+
+def _keyword(source: Source, line: int) -> tuple[str, str, int]:
+    line = next_content(source, line)
+    return *key_and_value(source.lines.get(line)), line + 1
+
+
+def _build(source: Source, theta: list[float], phi: list[float], rows: Floats) -> Draft:
+    theta_deg, phi_deg = (
+        np.linspace(start, stop, int(count)) for start, stop, count in (theta, phi)
+    )
+    return whole_sphere(source, on_axes(theta_deg, phi_deg, from_parts(rows)))
+
+
+FORMAT = Format("ffd", _recognises, _parse, SPHERE_OPTIONS | {"input_power_w"})

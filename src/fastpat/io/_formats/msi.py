@@ -1,0 +1,159 @@
+"""MSI (Planet): header lines, then a horizontal and a vertical cut of losses below the peak."""
+
+from __future__ import annotations
+
+import operator
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fastpat.io._blocks import RowFormat, declared_count, next_content, read_block
+from fastpat.io._cells import PADDING, first_number, key_and_value, split_row, to_numbers
+from fastpat.io._cuts import CutRows, closes_circle, cut_pattern
+from fastpat.io._entry import Entry, Format, Level
+from fastpat.io._options import CUT_OPTIONS
+from fastpat.io._source import Source, quoted
+from fastpat.io._units import DBD_TO_DBI, typed_frequency
+from fastpat.patterns import Pattern
+
+_CUT_TITLE = re.compile(
+    r'^[ \t",;]*(horizontal|vertical)[ \t",;|:=]*(?:(\d{1,12})(?:[.,]0*)?[ \t",;]*)?$',
+    re.IGNORECASE | re.MULTILINE,
+)
+_COLUMN_TITLES = re.compile(r"\W*(?:angle|azimuth|elevation|deg)", re.IGNORECASE)
+_ONE_DECIMAL = re.compile(r"\s*-?\d+(?:,\d+)?\s*")
+_SYNONYMS = {"comments": "comment", "eltilt": "electrical_tilt", "freq": "frequency"}
+_KEYS_OF_A_NEW_ANTENNA = {"name", "filename", "frequency", "gain"}
+KEPT_KEYS = ("make", "h_width", "v_width", "front_to_back", "tilt", "polarization", "comment")
+_KNOWN_KEYS = {*KEPT_KEYS, *_KEYS_OF_A_NEW_ANTENNA, "id", "electrical_tilt"}
+
+
+@dataclass
+class _Antenna:
+    header: dict[str, str] = field(default_factory=dict)
+    lines: dict[str, int] = field(default_factory=dict)  # where each key is
+    cuts: dict[str, CutRows] = field(default_factory=dict)
+
+    def add_header_line(self, text: str, line: int) -> None:
+        key, value = key_and_value(text)
+        key = _SYNONYMS.get(key, key)
+        if not self.header and key not in _KNOWN_KEYS and key[:1].isalnum():
+            key, value = "title", text.strip(PADDING)  # a name may stand alone on the first line
+        elif key == "comment" and key in self.header:
+            value = f"{self.header[key]} {value}"[:1000]
+        self.header[key], self.lines[key] = value, line
+
+
+def _recognises(source: Source) -> bool:
+    has_words = "horizontal" in source.head or "vertical" in source.head
+    return has_words and _CUT_TITLE.search(source.head) is not None
+
+
+def _parse(source: Source) -> list[Entry]:
+    entries = []
+    antenna = _Antenna()
+    previous = None
+    line = next_content(source, 0)
+    while line < len(source.lines):
+        text = source.lines[line]
+        if title := _CUT_TITLE.match(text):
+            plane = title[1].lower()
+            if plane in antenna.cuts:
+                raise source.error(f"a second {plane.upper()} cut before the other one", line)
+            antenna.cuts[plane], end = _read_cut(source, line, title[2])
+            if len(antenna.cuts) == 2:
+                entries.append(_entry(source, antenna))
+                antenna = _Antenna()
+        elif previous is not None and to_numbers(text):
+            found = quoted(source.lines[previous])
+            raise source.error(f"expected an angle and a loss, or a title, found {found}", previous)
+        else:
+            antenna.add_header_line(text, line)
+            end = line + 1
+        previous, line = line, next_content(source, end)
+    if antenna.cuts or antenna.header.keys() & _KEYS_OF_A_NEW_ANTENNA:
+        missing = "VERTICAL" if "horizontal" in antenna.cuts else "HORIZONTAL"
+        raise source.error(f"the file ends before the {missing} cut", source.last_line)
+    return entries
+
+
+def _read_cut(source: Source, title_line: int, count: str | None) -> tuple[CutRows, int]:
+    """One cut and the line after it. Counts are often wrong, so the rows decide."""
+    title = quoted(source.lines[title_line].strip(PADDING))
+    declared = None if count is None else declared_count(source, title_line, int(count))
+    start = next_content(source, title_line + 1)
+    if start < len(source.lines) and _COLUMN_TITLES.match(source.lines[start]):
+        start += 1
+    # Without angles, '0,35' is one loss with a decimal comma; no cut repeats its first angle.
+    first_cells = [split_row(text)[:1] for text in source.lines.between(start, start + 8)]
+    lacks_angles = len(first_cells) == 8 and any(map(operator.eq, first_cells[:2], first_cells[1:]))
+    width = 1 if lacks_angles and _ONE_DECIMAL.fullmatch(source.lines[start]) else None
+    block = read_block(source, start, RowFormat(width, comments=("#", "!")))
+
+    rows, width = block.values.shape
+    if rows == 0:
+        raise source.error(f"the cut {title} has no rows", title_line)
+    if width > 2:
+        raise source.error(f"expected an angle and a loss, found {width} values", start)
+    losses = block.values[:, -1]
+    angles = block.values[:, 0] if width == 2 else np.arange(rows) * (360 / (declared or rows))
+    if declared is not None and rows != declared:
+        if rows < declared and not closes_circle(angles):
+            line = min(block.end, source.last_line)
+            found = quoted(source.lines[line])
+            raise source.error(f"the cut {title} stops after {rows} rows, at {found}", line)
+        source.note(f"the cut {title} has {rows} rows, and all of them were used")
+
+    # Some writers give the loss with a minus sign, as a relative gain.
+    is_negated = losses.mean() < 0 and losses.max() < 0.5
+    if not is_negated and losses.min() < -1:
+        source.note(f"the cut {title} has negative losses, which lift it above the stated gain")
+    return CutRows(angles, losses if is_negated else -losses, title_line), block.end
+
+
+def _entry(source: Source, antenna: _Antenna) -> Entry:
+    header = antenna.header
+    gain = first_number(header.get("gain", ""))
+    if gain is None and header.get("gain"):
+        raise source.error(f"GAIN {quoted(header['gain'])} is not a number", antenna.lines["gain"])
+    if source.options.gain_unit not in (None, "dBi", "dBd"):
+        raise source.error("gain_unit must be 'dBi' or 'dBd' for an MSI file")
+
+    def build() -> Pattern:
+        return cut_pattern(
+            source,
+            antenna.cuts["horizontal"],
+            antenna.cuts["vertical"],
+            vertical_angle="depression",
+            reference_gain_db=0.0
+            if gain is None
+            else gain + _gain_offset_db(source, header["gain"]),
+        )
+
+    # The tilt is already in the samples, so it is only a label.
+    tilt = first_number(header.get("electrical_tilt") or header.get("tilt", ""))
+    metadata = {key: header[key] for key in KEPT_KEYS if key in header}
+    return Entry(
+        build,
+        name=header.get("name") or header.get("filename") or header.get("title"),
+        frequency_hz=typed_frequency(source, header.get("frequency", "")),
+        metadata=metadata | ({} if tilt is None else {"tilt_deg": f"{tilt:g}"}),
+        level=Level.RELATIVE if gain is None else Level.ABSOLUTE,
+        check_mean=True,
+    )
+
+
+def _gain_offset_db(source: Source, value: str) -> float:
+    options = source.options
+    stated = re.search("db[id]", value.lower())
+    unit = options.gain_unit or (stated[0] if stated else None)
+    if unit is None and options.peak_gain_db is None and options.mean_gain is None:
+        source.note(
+            f"GAIN {quoted(value)} has no unit, so it was read as dBd, the format's default, "
+            f"which adds {DBD_TO_DBI} dB; pass gain_unit='dBi' or gain_unit='dBd' to settle it"
+        )
+    return 0.0 if unit is not None and unit.lower() == "dbi" else DBD_TO_DBI
+
+
+FORMAT = Format("msi", _recognises, _parse, CUT_OPTIONS | {"gain_unit"})

@@ -1,0 +1,116 @@
+"""Planet .pafx: a ZIP archive with an XML index and one XML file of cuts for each pattern."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from xml.etree import ElementTree
+
+import numpy as np
+
+from fastpat.io import _limits
+from fastpat.io._archive import Archive
+from fastpat.io._cells import to_number
+from fastpat.io._cuts import CutRows, cut_pattern
+from fastpat.io._entry import Entry, Format
+from fastpat.io._options import CUT_OPTIONS
+from fastpat.io._source import Source, quoted
+from fastpat.io._units import DBD_TO_DBI, to_hertz
+from fastpat.patterns import Pattern
+
+
+class _PlainTree(ElementTree.TreeBuilder):
+    """Refuses a document type, and with it the entities that could expand without limit."""
+
+    def doctype(self, name: str, public_id: str | None, system: str | None) -> None:
+        raise ElementTree.ParseError("a document type declaration is not allowed")
+
+
+def _index_name(archive: Archive) -> str | None:
+    return next((name for name in archive.members if name.endswith(".paf")), None)
+
+
+def _parse(source: Source) -> list[Entry]:
+    archive = Archive(source)
+    index_name = _index_name(archive) or "antenna.paf"
+    index = _read_xml(source, archive, index_name)
+    folder = index_name[: index_name.rfind("/") + 1]
+    ports = {
+        attached.text: _text(port, "Name")
+        for port in index.iterfind("{*}Ports/{*}Port")
+        for attached in port.iterfind(".//{*}PatternName")
+    }
+    return [
+        Entry(
+            partial(_build, source, archive, folder, element),
+            name=_text(element, "Name"),
+            frequency_hz=to_hertz(_text(element, "MeasurementFrequencyMHz"), "MHz")
+            or to_hertz(_text(element, "MinimumFrequencyMHz"), "MHz"),
+            metadata={
+                "make": _text(index, "Manufacturer"),
+                "port": ports.get(_text(element, "Name"), ""),
+                "tilt_deg": _text(element, "ElectricalTiltDegrees"),
+                "polarization": "cross" if is_cross else _text(element, "Polarization"),
+            },
+            is_component=is_cross,
+            check_mean=True,
+        )
+        for element in index.iterfind("{*}Patterns/{*}Pattern")
+        for is_cross in [_text(element, "PolarizationType").lower().startswith("cross")]
+    ]
+
+
+def _build(source: Source, archive: Archive, folder: str, element: ElementTree.Element) -> Pattern:
+    unit = _text(element, "BoresightGainUnit")
+    if unit.lower() not in ("dbi", "dbd"):
+        raise source.error(f"the gain's unit is {quoted(unit)}, not dBi or dBd")
+    gain_db = _number(source, _text(element, "BoresightGain"), "BoresightGain")
+    cuts = _read_xml(source, archive, folder + _text(element, "AntennaPatternsEntryName"))
+    return cut_pattern(
+        source,
+        _cut(source, cuts, "HorizontalPattern"),
+        _cut(source, cuts, "VerticalPattern"),
+        vertical_angle="depression",
+        reference_gain_db=gain_db + DBD_TO_DBI * (unit.lower() == "dbd"),
+    )
+
+
+def _cut(source: Source, cuts: ElementTree.Element, tag: str) -> CutRows | None:
+    found = cuts.findall(f".//{{*}}{tag}")
+    if not found:
+        return None
+    if len(found) > 1:
+        source.note(f"a pattern has {len(found)} of {tag}, and the first was used")
+    start, end, step = (
+        _number(source, _text(found[0], name), name) for name in ("StartAngle", "EndAngle", "Step")
+    )
+    cells = _text(found[0], "Gains").strip(";").split(";")
+    angles = start + step * np.arange(len(cells))
+    if not abs(angles[-1] - end) <= abs(step) / 2:
+        raise source.error(
+            f"a {tag} has {len(cells)} gains, which do not fit "
+            f"{start:g}..{end:g}° in steps of {step:g}°"
+        )
+    return CutRows(angles, np.array([_number(source, cell, "a gain") for cell in cells]))
+
+
+def _read_xml(source: Source, archive: Archive, name: str) -> ElementTree.Element:
+    data = archive.read(name, _limits.MAX_INDEX_BYTES)
+    try:
+        return ElementTree.fromstring(data, ElementTree.XMLParser(target=_PlainTree()))
+    except (ElementTree.ParseError, ValueError, LookupError) as problem:
+        raise source.error(f"{quoted(name)} is not valid XML ({problem})") from None
+
+
+def _text(element: ElementTree.Element, tag: str) -> str:
+    return element.findtext(f"{{*}}{tag}", "").strip()
+
+
+def _number(source: Source, text: str, what: str) -> float:
+    value = to_number(text)
+    if value is None or not math.isfinite(value):
+        raise source.error(f"{what} is {quoted(text)}, which is not a number")
+    return value
+
+
+FORMAT = Format("pafx", lambda source: bool(_index_name(Archive(source))), _parse, CUT_OPTIONS)

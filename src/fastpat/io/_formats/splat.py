@@ -1,0 +1,96 @@
+"""SPLAT! .az and .el: two files of relative field, each led by a line of mounting angles."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fastpat._geometry import orientation
+from fastpat.io._blocks import RowFormat, expect_end, first_row, read_block
+from fastpat.io._cells import leading_rows, to_numbers
+from fastpat.io._cuts import CutRows, closes_circle, cut_pattern
+from fastpat.io._entry import Entry, Format, Level
+from fastpat.io._options import CUT_OPTIONS
+from fastpat.io._source import Source
+from fastpat.io._units import to_db
+from fastpat.patterns import Pattern
+
+
+class _Half(NamedTuple):
+    mounting: list[float]  # .az: [rotation]; .el: [downtilt, the bearing it leans towards]
+    cut: CutRows
+
+
+def _suffix_by_content(source: Source) -> str | None:
+    rows = leading_rows(source.head, 6)
+    if len(rows) < 3 or any(len(row) != 2 or not 0 <= row[1] <= 1.01 for row in rows[1:]):
+        return None
+    if len(rows[0]) == 1:
+        return ".az"
+    is_named_so = source.path.suffix.lower() == ".el"
+    return ".el" if len(rows[0]) == 2 and (is_named_so or rows[1][0] == -10 < rows[0][0]) else None
+
+
+def _parse(source: Source) -> list[Entry]:
+    suffix = _suffix_by_content(source) or source.path.suffix.lower()
+    if suffix not in (".az", ".el"):
+        raise source.error("this is neither a SPLAT! azimuth nor an elevation table")
+    halves = {suffix: _read_half(source, suffix)}
+    other = ".el" if suffix == ".az" else ".az"
+    named = source.options.vertical_path if other == ".el" else None
+    if (path := named or _sibling(source.path, other)) is not None:
+        halves[other] = _read_half(source.companion(path), other)
+    azimuth, elevation = halves.get(".az"), halves.get(".el")
+
+    def build() -> Pattern:
+        # SPLAT! multiplies its two tables, which is the summing method.
+        return cut_pattern(
+            source,
+            azimuth.cut if azimuth else None,
+            elevation.cut if elevation else None,
+            vertical_angle="depression",
+            method="summing",
+        )
+
+    (turn_deg,) = azimuth.mounting if azimuth else [0.0]
+    tilt_deg, towards_deg = elevation.mounting if elevation else [0.0, 0.0]
+    entry = Entry(build, level=Level.RELATIVE)
+    if turn_deg or tilt_deg:
+        # Both bearings are clockwise from north, which is the pattern's +x.
+        leaning = orientation(azimuth_deg=-towards_deg, downtilt_deg=tilt_deg)
+        entry.rotation = np.asarray(leaning) @ orientation(azimuth_deg=towards_deg - turn_deg)
+        entry.metadata = {"rotation_deg": f"{turn_deg:g}", "tilt_deg": f"{tilt_deg:g}"}
+    return [entry]
+
+
+def _sibling(path: Path, suffix: str) -> Path | None:
+    candidates = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
+    return next((other for other in candidates if other != path and other.is_file()), None)
+
+
+def _read_half(source: Source, suffix: str) -> _Half:
+    line = first_row(source)
+    mounting = to_numbers(source.lines[line]) or []
+    if len(mounting) != (1 if suffix == ".az" else 2):
+        wanted = "a rotation" if suffix == ".az" else "a tilt and its bearing"
+        raise source.error(f"expected {wanted} on the first line", line)
+    block = read_block(source, line + 1, RowFormat(width=2))
+    expect_end(source, block.end)
+    angles, field = block.values.T
+    if not (closes_circle(angles) if suffix == ".az" else len(angles) and angles.max() >= 89):
+        end = "360°" if suffix == ".az" else "90°"
+        raise source.error(f"the table stops before {end}", block.last_line)
+    unit = source.options.gain_unit or "field"
+    if unit in ("field", "linear") and field.min() < 0:
+        raise source.error("a relative field cannot be negative; for decibels pass gain_unit='dB'")
+    return _Half(mounting, CutRows(angles, to_db(field, unit)))
+
+
+FORMAT = Format(
+    "splat",
+    lambda source: _suffix_by_content(source) is not None,
+    _parse,
+    CUT_OPTIONS | {"gain_unit", "vertical_path"},
+)

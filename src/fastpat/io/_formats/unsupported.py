@@ -1,0 +1,43 @@
+"""Files that people will try, and that another reader would misread or reject obscurely."""
+
+from __future__ import annotations
+
+import re
+
+from fastpat.io._archive import Archive
+from fastpat.io._cells import NUMBER
+from fastpat.io._source import Source
+
+_WORKBOOK = "this is a spreadsheet workbook; save the sheet as CSV"
+_SIGNATURES = {
+    b"\xd0\xcf\x11\xe0": _WORKBOOK,
+    b"%PDF-": "this is a PDF document, not a pattern file",
+    b"\x1f\x8b": "this file is compressed with gzip; unpack it first",
+    b"\x89HDF": "HDF5 files are not supported; export a table of angles and gain",
+    b"MATLAB 5": "MATLAB files are not supported; export a table of angles and gain",
+    b"\x93NUMPY": "this is a NumPy array; load it and pass it to GridPattern",
+}
+_EDX = re.compile(rf"\s*'[^\n]{{0,80}}'[ \t,]+{NUMBER}[ \t,]+[12][ \t,]*\n")
+_EDX_SEPARATOR = re.compile(r"\n[ \t]*999[ \t,]*\n[ \t]*\d+[ \t,]+\d+[ \t,]*$", re.MULTILINE)
+_SPHERICAL_WAVES = re.compile(
+    r"(?:.*\n){2}[ \t]*(?:\d+[ \t]+){3,4}\d+[ \t]*\n(?:.*\n){5}[ \t]*0[ \t]+\S+[ \t]*\n"
+)
+_NEC_DECK = re.compile(r"\nce\b.*\n(?:sy\b.*\n)*g[whac][ \t,]", re.MULTILINE)
+
+
+def refuse(source: Source) -> None:
+    """Raise an error that says what the file is, if it is of a kind known not to be read."""
+    for signature, message in _SIGNATURES.items():
+        if source.data.startswith(signature):
+            raise source.error(message)
+    if source.is_archive:
+        if Archive(source).members.keys() & {"xl/workbook.xml", "content.xml"}:
+            raise source.error(_WORKBOOK)
+    elif _EDX.match(source.head) or _EDX_SEPARATOR.search(source.head):
+        raise source.error("EDX .pat files are not supported; export the pattern as MSI or NSMA")
+    elif _SPHERICAL_WAVES.match(source.head[:4096]):
+        raise source.error(
+            "TICRA spherical-wave (.sph) files are not supported; export the far field as .cut"
+        )
+    elif _NEC_DECK.search(f"\n{source.head}") and "structure specification" not in source.head:
+        raise source.error("this is a NEC input deck; run NEC on it and read the output")

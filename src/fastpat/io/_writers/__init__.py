@@ -1,0 +1,1 @@
+"""The text formats that can be written. The native format keeps its writer beside its reader."""

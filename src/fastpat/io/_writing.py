@@ -1,0 +1,59 @@
+"""`write`: from a pattern to a file."""
+
+from __future__ import annotations
+
+import inspect
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from fastpat._errors import PatternError
+from fastpat._files import atomic_write
+from fastpat.io._formats import native
+from fastpat.io._writers import grids, msi
+from fastpat.patterns import Pattern
+
+WRITERS: dict[str, Callable[..., None]] = {
+    "msi": msi.write,
+    "uan": grids.write_uan,
+    "ffd": grids.write_ffd,
+    "csv": grids.write_csv,
+    "fastpat": native.write,
+}
+_ALIASES = {"pln": "msi", "planet": "msi", "table": "csv", "native": "fastpat"}
+
+
+def write(
+    pattern: Pattern, path: str | os.PathLike[str], *, format: str | None = None, **options: Any
+) -> None:
+    """Write a pattern to a file, whole or not at all.
+
+    Args:
+        pattern: Any pattern. Only the "fastpat" format keeps it exactly; the others sample it.
+        path: The file, which is replaced if it exists.
+        format: "msi", "uan", "ffd", "csv" or "fastpat". By default, the path's extension.
+        **options: `step_deg`, the spacing of the samples, for the text formats. `clockwise`, the
+            sense of the horizontal angle (default True), for MSI. `polarization`, as for
+            `Pattern.polarized`, to give a field to .uan, .ffd or CSV.
+
+    Raises:
+        PatternError: The format or an option is not one of those above.
+        OSError: The file cannot be written.
+    """
+    if not isinstance(pattern, Pattern):
+        raise TypeError(
+            f"write takes a pattern and then a path, not {type(pattern).__name__} first"
+        )
+    name = (Path(path).suffix if format is None else format).lower().lstrip(".")
+    writer = WRITERS.get(_ALIASES.get(name, name))
+    if writer is None:
+        raise PatternError(
+            f"{path}: cannot write the format {name!r}; "
+            f"use an extension or format= out of {', '.join(WRITERS)}"
+        )
+    options = {key: value for key, value in options.items() if value is not None}
+    for key in options.keys() - list(inspect.signature(writer).parameters)[2:]:
+        raise PatternError(f"{path}: the {name} format does not take the option {key}")
+    with atomic_write(path) as file:
+        writer(pattern, file, **options)
