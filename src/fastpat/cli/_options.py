@@ -1,0 +1,146 @@
+"""The options that several commands share: how to read the file, and how to turn the antenna."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import fastpat
+from fastpat.io._cells import NUMBER, to_number
+from fastpat.io._formats import FORMATS
+from fastpat.io._options import CHOICES
+from fastpat.io._units import to_hertz
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def word_or_number(text: str) -> str | float:
+    """A number if the text is one, for options such as --fill that take either."""
+    number = to_number(text)
+    return text if number is None else number
+
+
+def count(text: str) -> int:
+    """A count that may be written as 5e6 or 5_000_000."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = -1
+    if value < 0 or not value.is_integer():
+        raise ValueError(f"{text!r} is not a whole number of zero or more")
+    return int(value)
+
+
+def _frequency(text: str) -> float:
+    hertz = to_hertz(text, "Hz")
+    if hertz is None or not re.fullmatch(rf"{NUMBER} ?(?:[kmgt]?hz)?", text, re.IGNORECASE):
+        raise ValueError(f"{text!r} is not a frequency such as 2.4e9 or 2400MHz")
+    return hertz
+
+
+def _columns(
+    _: click.Context, __: click.Parameter, pairs: tuple[str, ...]
+) -> dict[str, str | int] | None:
+    columns: dict[str, str | int] = {}
+    for pair in pairs:
+        role, equals, column = pair.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{pair!r} is not ROLE=COLUMN, as in theta=0")
+        columns[role] = int(column) if re.fullmatch(r"-?[0-9]{1,9}", column) else column
+    return columns or None
+
+
+def _choice(option: str, text: str) -> Decorator:
+    choices = CHOICES[option]
+    metavar = "|".join(choices) if len(choices) < 4 else "WORD"
+    text += "" if len(choices) < 4 else f": {', '.join(choices)}"
+    return click.option(f"--{option.replace('_', '-')}", metavar=metavar, help=f"{text}.")
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+reading_options = _together(
+    click.option("--format", metavar="NAME", help=f"Skip detection: {', '.join(sorted(FORMATS))}."),
+    click.option("--index", type=int, help="Choose a pattern by position, from 0."),
+    click.option(
+        "--frequency-hz",
+        "--frequency",
+        type=_frequency,
+        metavar="HZ",
+        help="Choose by frequency: 2.4e9 or 2400MHz.",
+    ),
+    click.option("--name", help="Choose by name."),
+    click.option("--port", help="Choose by port."),
+    click.option("--tilt-deg", type=float, help="Choose by electrical tilt."),
+    click.option("--polarization", help="Choose one polarisation in the file."),
+    click.option("--peak-gain-db", type=float, help="Scale to this peak, in dBi."),
+    click.option("--mean-gain", type=float, help="Scale to this efficiency; 1 is lossless."),
+    click.option("--input-power-w", type=float, help="The power fed, for fields in volts."),
+    _choice("gain_unit", "The unit of the values"),
+    _choice("quantity", "Which gain to take"),
+    click.option(
+        "--clockwise/--counterclockwise", default=None, help="The sense of the horizontal angle."
+    ),
+    _choice("vertical_angle", "The meaning of the vertical angle"),
+    _choice("angle_unit", "The unit of a table's angles"),
+    _choice("basis", "The basis of CST's circular components"),
+    click.option(
+        "--fill",
+        type=word_or_number,
+        metavar="WORD|DB",
+        help="The rest of a partial sphere: zero, edge, mirror or a level.",
+    ),
+    click.option(
+        "--method",
+        metavar="NAME",
+        help="How two cuts are reconstructed: auto, summing, weighted, hybrid, hcm, residual.",
+    ),
+    click.option("--k", type=float, help="The method's k, or the neighbours of scattered samples."),
+    click.option("--n", type=float, help="The hybrid method's n."),
+    click.option("--encoding", help="The text encoding, such as cp1251."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        callback=_columns,
+        metavar="ROLE=COLUMN",
+        help="Name a table's column by title or position.",
+    ),
+    click.option("--vertical-path", type=PATH, help="The file with the vertical cut."),
+)
+
+_TURNS = {
+    "bearing_deg": "Point to this compass bearing (x is east, y is north).",
+    "azimuth_deg": "Point to this azimuth, from +x towards +y.",
+    "downtilt_deg": "Tilt down mechanically.",
+    "roll_deg": "Roll about boresight.",
+}
+
+turning_options = _together(
+    *(
+        click.option(f"--{name.replace('_', '-')}", type=float, help=text)
+        for name, text in _TURNS.items()
+    )
+)
+
+
+def load(path: Path, options: dict[str, Any]) -> fastpat.Pattern:
+    """The pattern that `reading_options` choose, turned as `turning_options` say."""
+    turns = {name: options[name] for name in _TURNS if options.get(name) is not None}
+    if turns.keys() >= {"bearing_deg", "azimuth_deg"}:
+        raise click.UsageError("give --bearing-deg or --azimuth-deg, not both")
+    pattern = fastpat.read(path, **{key: options[key] for key in options.keys() - _TURNS.keys()})
+    return pattern.rotated(fastpat.orientation(**turns)) if turns else pattern
