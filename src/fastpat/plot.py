@@ -75,9 +75,8 @@ def cuts(
         axes.plot(angles, np.maximum(gain_db, floor_db), label=label)
     axes.set_ylim(floor_db, peak_db + 1)
     ticks_db = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(floor_db, peak_db)
-    axes.set_yticks(
-        ticks_db[(ticks_db > 0.9 * floor_db + 0.1 * peak_db) & (ticks_db < peak_db + 1)]
-    )
+    innermost_db = floor_db + 0.1 * (peak_db - floor_db)  # a label at the centre hides the lobes
+    axes.set_yticks(ticks_db[(ticks_db > innermost_db) & (ticks_db < peak_db + 1)])
     axes.yaxis.set_major_formatter("{x:g} dBi")
     axes.tick_params(axis="y", labelsize="small")
     axes.set_rlabel_position(135)

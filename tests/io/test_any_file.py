@@ -58,12 +58,21 @@ def test_a_title_and_decimal_commas(read, name):
 
 
 @pytest.mark.parametrize("share", [0.3, 0.55, 0.9])
-@pytest.mark.parametrize("name", sorted(TEXT_FILES.keys() - {"cuts.csv"}))
+@pytest.mark.parametrize("name", TEXT_FILES)
 def test_a_truncated_file_is_refused_with_its_line(read, name, share):
     text = clean(name)[: int(share * len(clean(name)))]
     with pytest.raises(fp.PatternError, match=r"pattern.txt, line (\d+)") as caught:
         read(text, **TEXT_FILES[name][1])
     assert abs(int(re.search(r"line (\d+)", str(caught.value))[1]) - len(text.splitlines())) <= 1
+
+
+@pytest.mark.parametrize(
+    "name", sorted(TEXT_FILES.keys() - {"basta.json", "atoll.txt", "matrix.csv"})
+)
+def test_a_file_cut_at_a_line_end_is_refused(read, name):
+    lines = clean(name).splitlines(keepends=True)
+    with pytest.raises(fp.PatternError, match=r"pattern.txt, line \d+"):
+        read("".join(lines[: int(0.83 * len(lines))]), **TEXT_FILES[name][1])
 
 
 @pytest.mark.parametrize("name", ["panel.msi", "hfss.ffd", "remcom.uan", "long.csv"])

@@ -29,6 +29,7 @@ E_THETA, E_PHI = files.field(T, P)
         ),
         ("Theta,Phi,dB(GainTheta),dB(GainPhi)", (T, P, files.db(E_THETA), files.db(E_PHI))),
         ("az,theta,H-pol gain (dBi),V-pol gain (dBi)", (P, T, files.db(E_PHI), files.db(E_THETA))),
+        ("theta,phi,dBi_gain_h,dBi_gain_v", (T, P, files.db(E_PHI), files.db(E_THETA))),
         ("Report 7\nSize,13,25\n\ntheta,phi,gain (dBi)", (T, P, G)),
     ],
 )

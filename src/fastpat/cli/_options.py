@@ -108,8 +108,13 @@ reading_options = _together(
         metavar="NAME",
         help="How two cuts are reconstructed: auto, summing, weighted, hybrid, hcm, residual.",
     ),
-    click.option("--k", type=float, help="The method's k, or the neighbours of scattered samples."),
-    click.option("--n", type=float, help="The hybrid method's n."),
+    click.option(
+        "--method-k",
+        "k",
+        type=float,
+        help="The method's k, or the neighbours of scattered samples.",
+    ),
+    click.option("--method-n", "n", type=float, help="The hybrid method's n."),
     click.option("--encoding", help="The text encoding, such as cp1251."),
     click.option(
         "--column",

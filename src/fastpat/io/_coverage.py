@@ -50,6 +50,10 @@ def _wide_gaps(angles_deg: Floats) -> Indices:
 
 def completed(source: Source, grid: Grid) -> Grid:
     """A table that covers the whole sphere."""
+    # Filling may add this many rows and columns to a table that is thin but long.
+    rows, columns = (len(axis) + 360 / _DENSE_PLANES_DEG for axis in grid[:2])
+    if rows * columns > _limits.MAX_SAMPLES:
+        raise source.error(f"the sphere would be over the limit of {_limits.MAX_SAMPLES:,} samples")
     grid = _without_holes(source, grid)
     if source.options.fill == "mirror":
         grid = _mirrored_in_horizon(_mirrored_in_azimuth(grid))
@@ -195,10 +199,6 @@ def _with_dense_planes(source: Source, grid: Grid) -> Grid:
     if np.iscomplexobj(grid.values) and is_even and len(azimuths) >= 4:
         return grid  # FieldPattern fills these in by Fourier series, which is exact for a horn
     dense = np.union1d(azimuths, np.arange(0, 360, _DENSE_PLANES_DEG))
-    if len(dense) * len(grid.theta_deg) > _limits.MAX_SAMPLES:
-        raise source.error(
-            f"the surface would be over the limit of {_limits.MAX_SAMPLES:,} samples"
-        )
     planes = Grid(grid.theta_deg, azimuths, grid.values[:, first])
     return Grid(grid.theta_deg, dense, resampled(planes, dense, ludwig3=has_axial_beam(grid)))
 

@@ -45,6 +45,12 @@ def closes_circle(angles_deg: Floats) -> bool:
     return bool(360 - np.ptp(angles_deg) <= 1.5 * np.diff(np.sort(angles_deg)).max())
 
 
+def breaks_off(angles_deg: Floats) -> bool:
+    """Whether evenly spaced angles leave out part of the circle, as an envelope's never do."""
+    *steps, widest = np.sort(gaps_after(np.unique(wrapped(angles_deg))))
+    return bool(len(steps) > 2 and steps[-1] < 1.1 * steps[0] and widest > 2.5 * steps[-1])
+
+
 def cut_pattern(
     source: Source,
     horizontal: CutRows | None,
@@ -68,7 +74,7 @@ def cut_pattern(
     phi, around_db = _whole_circle(source, phi, around_db)
     if theta[-1] <= 180:
         theta, down_db = _pole_to_pole(source, theta, down_db)
-    elif (gap := gaps_after(theta).max()) > _WIDE_GAP_DEG:
+    elif (gap := gaps_after(theta).max()) > _WIDE_GAP_DEG or breaks_off(theta):
         source.note(
             f"the vertical cut has no samples over {gap:.0f}°, and was interpolated there; "
             f"if its angles are not {vertical_angle} angles, pass vertical_angle="
@@ -126,7 +132,7 @@ def _sorted(source: Source, cut: CutRows, angles_deg: Floats) -> tuple[Floats, F
 def _whole_circle(source: Source, phi: Floats, gain_db: Floats) -> tuple[Floats, Floats]:
     gaps = gaps_after(phi)
     before, gap = int(gaps.argmax()), float(gaps.max())
-    if gap <= _WIDE_GAP_DEG or np.ptp(gaps) == 0:
+    if (gap <= _WIDE_GAP_DEG and not breaks_off(phi)) or np.ptp(gaps) == 0:
         return phi, gain_db
     fill = source.options.fill
     is_one_side = gap == 180 and phi[before] % 180 == 0
@@ -139,9 +145,10 @@ def _whole_circle(source: Source, phi: Floats, gain_db: Floats) -> tuple[Floats,
         images = -phi if is_one_side else 180 - phi
         phi, first = np.unique(wrapped(np.append(phi, images)), return_index=True)
         return phi, np.tile(gain_db, 2)[first]
-    if fill == "edge":
+    bridged = is_bridged(source, gap)
+    note_fill(source, f"{360 - gap:.4g}° of azimuth", bridged=bridged)
+    if bridged:
         return phi, gain_db
-    note_fill(source, f"{360 - gap:.4g}° of azimuth")
     rim = wrapped(phi[before] + np.array([RIM_DEG, gap - RIM_DEG]))
     phi, first = np.unique(np.append(phi, rim), return_index=True)
     return phi, np.append(gain_db, [max(fill_db(source), FLOOR_DB)] * 2)[first]

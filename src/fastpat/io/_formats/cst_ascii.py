@@ -17,7 +17,7 @@ from fastpat.io._options import SPHERE_OPTIONS
 from fastpat.io._polarization import from_circular, from_ludwig3, from_polar, power_of, to_ludwig3
 from fastpat.io._source import Source, quoted
 from fastpat.io._sphere import whole_sphere
-from fastpat.io._units import db_to_amplitude, to_hertz
+from fastpat.io._units import db_to_amplitude
 
 _HEADER = re.compile(r"^[^\n]{0,80}abs\([^\n]{0,80}abs\([^\n]{0,40}phase\(", re.MULTILINE)
 _TITLE = re.compile(r"([a-z][a-z. ]{0,20}(?:\([^()]{0,20}\))?) {0,20}\[([^\[\]]{0,20})\]")
@@ -49,6 +49,8 @@ def _parse(source: Source) -> list[Entry]:
         start = next_content(source, line + 1)
         start += start < len(source.lines) and source.lines[start].lstrip().startswith("---")
         block = read_block(source, start, RowFormat(len(header.names), comments=("#",)))
+        if len(block.values) == 0:
+            raise source.error("there are no rows below the titles", line)
         entries.append(_entry(source, header, block))
         line = next_content(source, block.end)
         if line == len(source.lines) or not _HEADER.match(source.lines[line].lower()):
@@ -71,11 +73,8 @@ def _entry(source: Source, header: _Header, block: Block) -> Entry:
     level = _FIELD_QUANTITIES.get(total, Level.ABSOLUTE)
     if level is Level.VOLTS and not re.fullmatch(r"(db)?\(?(v(/m)?)?\)?", unit):
         level = Level.ARBITRARY  # such as dBµV/m
-    # The file has no frequency, but CST's default name for it does: 'farfield (f=2.4) [1].txt'.
-    stated = re.search(r"\(f=([^()]{1,20}hz)\)", source.path.name.lower())
     return Entry(
         partial(_build, source, header, block),
-        frequency_hz=to_hertz(stated[1], "GHz") if stated else None,
         metadata={"quantity": _GAIN_QUANTITIES.get(total, "")},
         level=level,
     )

@@ -174,8 +174,16 @@ def listing(columns: list[Column]) -> str:
     return f"the columns are {titles}{', ...' if len(columns) > 12 else ''}"
 
 
+def require_values(source: Source, column: Column) -> None:
+    """Refuse a column whose cells are all empty."""
+    if np.isnan(column.values).all():
+        raise source.error(f"the column {quoted(column.title)} has no values")
+
+
 def degrees_of(source: Source, *angles: Column) -> list[Floats]:
     """The values of angle columns in degrees."""
+    for column in angles:
+        require_values(source, column)
     unit = source.options.angle_unit
     stated = [unit or _angle_unit(column) for column in angles]
     if not any(stated):

@@ -11,7 +11,7 @@ from fastpat.io._arrays import Complexes, Floats, Values
 from fastpat.io._entry import Level
 from fastpat.io._polarization import from_parts, from_polar, with_power
 from fastpat.io._source import Source, quoted
-from fastpat.io._tables.columns import VALUE_ROLES, Column, Table
+from fastpat.io._tables.columns import VALUE_ROLES, Column, Table, require_values
 from fastpat.io._units import add_powers_db, db_to_amplitude, db_to_power, to_db
 
 # Each polarisation as titles and cells spell it. Successive ones make an orthogonal pair.
@@ -41,7 +41,8 @@ class Reading(NamedTuple):
 
 def polarization_of(words: str) -> str | None:
     """The polarisation that a title or a cell names, if any."""
-    words = re.sub(r"\b(?:db ?)?[mu]?v(?: m)?$", "", words) or words  # volts are not vertical
+    if not re.search("gain|dir|power|level|pol", words):
+        words = re.sub(r" (?:db ?)?[mu]?v(?: m)?$", "", words)  # volts are not vertical
     return next((name for name, form in _POLARIZATIONS.items() if re.search(form, words)), None)
 
 
@@ -52,6 +53,7 @@ def are_orthogonal(names: list[str | None]) -> bool:
 
 def decibels_of(source: Source, column: Column) -> tuple[Floats, Level]:
     """A column in dB, and what its unit says about the level."""
+    require_values(source, column)
     words = column.words
     is_gain = _quantity_of(column) is not None
     unit = source.options.gain_unit or _stated_unit(column)
@@ -106,6 +108,7 @@ def _quantity_of(column: Column) -> str | None:
 def readings(source: Source, table: Table) -> list[Reading]:
     """The patterns in a table's value columns: the total, and each polarisation that is given."""
     candidates = table.having(*VALUE_ROLES)
+    candidates = [c for c in candidates if not np.isnan(c.values).all()] or candidates
     quantities = [_quantity_of(column) for column in candidates]
     preferred = [source.options.quantity] if source.options.quantity else ["gain", *_QUANTITIES]
     quantity = next((name for name in preferred if name in quantities), None)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastpat.io._arrays import Floats
-from fastpat.io._cuts import CutRows, cut_pattern
+from fastpat.io._cuts import CutRows, breaks_off, cut_pattern
 from fastpat.io._entry import Entry, Level
 from fastpat.io._source import Source, quoted
 from fastpat.io._tables.columns import (
@@ -100,7 +100,7 @@ def entry(source: Source, table: Table, curves: list[Curve]) -> Entry:
             f"'vertical': 2}}; {listing(table.columns)}",
             table.line,
         )
-    rows = {plane: _rows(source, curve) for plane, curve in by_plane.items()}
+    rows = {plane: _rows(source, curve, table.last_line) for plane, curve in by_plane.items()}
     levels = [level for _, level in rows.values()]
 
     def build() -> Pattern:
@@ -118,13 +118,21 @@ def entry(source: Source, table: Table, curves: list[Curve]) -> Entry:
     return Entry(build, frequency_hz=table.frequency_hz, level=levels[0], check_mean=True)
 
 
-def _rows(source: Source, curve: Curve) -> tuple[CutRows, Level]:
+def _rows(source: Source, curve: Curve, last_line: int | None) -> tuple[CutRows, Level]:
     (angles,) = degrees_of(source, curve.angle)
     gain_db, level = decibels_of(source, curve.gain)
     filled = ~(np.isnan(angles) | np.isnan(gain_db))  # one cut may be shorter than the other
     if not filled.any():
-        raise source.error(f"the column {quoted(curve.gain.title)} is empty")
-    return CutRows(angles[filled], gain_db[filled]), level
+        raise source.error(f"the column {quoted(curve.gain.title)} has no values beside its angles")
+    angles, gain_db = angles[filled], gain_db[filled]
+    is_lopsided = np.ptp(angles) > 181 and angles.min() != -angles.max()
+    if is_lopsided and breaks_off(angles) and source.options.fill is None:
+        raise source.error(
+            f"a cut stops at {angles[-1]:g}°, so the file seems cut short; to read it all the "
+            "same, pass fill=",
+            last_line,
+        )
+    return CutRows(angles, gain_db), level
 
 
 def _vertical_angle(source: Source, column: Column, cut: CutRows) -> str:

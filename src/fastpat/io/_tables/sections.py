@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fastpat.io import _limits
 from fastpat.io._arrays import Values
 from fastpat.io._blocks import RowFormat, next_content, read_block, refuse_cut_number
 from fastpat.io._cells import delimiter_of, is_blank, split_cells, to_number, to_reading
@@ -107,6 +108,8 @@ def _read_section(source: Source, preamble_start: int, start: int) -> tuple[Sect
     second = next(_content(source, start + 1), start)
     delimiter = delimiter_of(lines[second if _is_row(lines[second]) else start])
     first_cells = split_cells(lines[start], delimiter)
+    if len(first_cells) > _limits.MAX_COLUMNS:
+        raise source.error(f"more columns than the limit of {_limits.MAX_COLUMNS:,}", start)
     titles, title_line = _titles(source, preamble_start, start, delimiter, len(first_cells))
     angles = _matrix_titles(first_cells, split_cells(lines[second], delimiter))
     if angles is not None and not any(map(role_of, titles[1:8])):
@@ -146,7 +149,7 @@ def _titles(
         text = source.lines[line].lstrip("#%!/ ")
         if not text.strip("-=_*+|,; \t"):
             continue
-        titles = _split_titles(text, delimiter, width)
+        titles = _split_titles(text, delimiter, width)[: _limits.MAX_COLUMNS]
         if all(_UNIT.fullmatch(title) for title in titles):
             units = titles
             continue

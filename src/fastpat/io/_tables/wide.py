@@ -91,6 +91,8 @@ def _unrolled_matrix(source: Source, section: Section) -> list[Column]:
     across = np.array(
         [to_number(title) or first_number(title) for title in (label, *rest)], dtype=np.float64
     )
+    if np.isnan(down).all():
+        raise source.error("the matrix has no angles in its first column", section.line)
     if to_number(label) is None and not _ANGLE_TITLE.fullmatch(label):
         # MVG's exports put the quantity here, with the first angle in radians.
         across[0] = 2 * across[1] - across[2]
