@@ -30,7 +30,7 @@ E_THETA, E_PHI = files.field(T, P)
         ("Theta,Phi,dB(GainTheta),dB(GainPhi)", (T, P, files.db(E_THETA), files.db(E_PHI))),
         ("az,theta,H-pol gain (dBi),V-pol gain (dBi)", (P, T, files.db(E_PHI), files.db(E_THETA))),
         ("theta,phi,dBi_gain_h,dBi_gain_v", (T, P, files.db(E_PHI), files.db(E_THETA))),
-        ("Report 7\nSize,13,25\n\ntheta,phi,gain (dBi)", (T, P, G)),
+        ("Report 7\nTheta,0,180\nPhi,0,360\nSize,13,25\n\ntheta,phi,gain (dBi)", (T, P, G)),
     ],
 )
 def test_columns_and_units_come_from_the_header(read, titles, columns):
@@ -112,6 +112,13 @@ def test_matrices(read, tmp_path):
     )
     assert_gain(
         read(csv("Gain dBi\nEl\\Az," + ",".join(f"{p:g} deg" for p in PHI), 90 - THETA, values))
+    )
+    assert_gain(
+        read(
+            csv("Theta dBi," + ",".join(f"phi_{p:g}" for p in PHI), THETA, values),
+            gain_unit="dBi",
+            columns={"theta": 0},
+        )
     )
     for corner in ("", "0", "NaN"):
         assert_gain(read(files.matrix(corner), columns={"theta": 0}, gain_unit="dBi"))

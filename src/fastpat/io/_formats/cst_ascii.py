@@ -40,6 +40,11 @@ class _Header:
     units: list[str]
 
 
+def _recognises(source: Source) -> bool:
+    match = _HEADER.search(source.head) if "phase(" in source.head else None
+    return match is not None and len(_TITLE.findall(match[0])) >= 4
+
+
 def _parse(source: Source) -> list[Entry]:
     entries = []
     match = _HEADER.search(source.head)
@@ -151,7 +156,7 @@ def _from_elevation_frame(source: Source, samples: Samples, last_line: int) -> D
 
 FORMAT = Format(
     "cst",
-    lambda source: "phase(" in source.head and bool(_HEADER.search(source.head)),
+    _recognises,
     _parse,
     SPHERE_OPTIONS | {"basis", "input_power_w"},
 )

@@ -10,6 +10,7 @@ from __future__ import annotations
 import io
 import json
 import math
+import tokenize
 import zipfile
 from typing import IO, Any
 
@@ -139,7 +140,10 @@ def _array(data: bytes) -> NDArray[Any]:
     stream = io.BytesIO(data)
     if np.lib.format.read_magic(stream) != (1, 0):
         raise ValueError("an array is not in version 1.0 of .npy")
-    shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(stream)
+    try:
+        shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(stream)
+    except (SyntaxError, tokenize.TokenError):
+        raise ValueError("an array's header cannot be parsed") from None
     if dtype.kind not in _NUMERIC_KINDS:
         raise ValueError(f"an array holds {dtype}, not numbers")
     values = np.frombuffer(data, dtype, offset=stream.tell())

@@ -82,7 +82,11 @@ def _content(source: Source, start: int) -> Iterator[int]:
 
 
 def _next_rows(source: Source, start: int, *, after_table: bool) -> int | None:
-    """The first of three rows in succession; a preamble or a footer has the odd figure too."""
+    """Where the next table's rows begin.
+
+    A preamble or a footer has figures too, so it takes several rows in succession: three of
+    nothing but numbers, or more of those that could be a label and its values.
+    """
     run: list[int] = []
     has_plain_row = False
     for line in itertools.islice(_content(source, start), _MAX_PREAMBLE_LINES):
@@ -91,12 +95,13 @@ def _next_rows(source: Source, start: int, *, after_table: bool) -> int | None:
             run.append(line)
             has_plain_row = has_plain_row or all(map(_is_numeric, _cells(text)[:50]))
         elif not text.lstrip().startswith(_COMMENTS):
-            if after_table and has_plain_row:
+            if after_table and (has_plain_row or len(run) >= 3):
                 break  # these may be the rest of that table, so they must not be passed over
             run.clear()
-        if len(run) == 3:
+            has_plain_row = False
+        if len(run) >= (3 if has_plain_row else 20):
             return run[0]
-    return run[0] if run and (has_plain_row or not after_table) else None
+    return run[0] if run and (has_plain_row or len(run) >= 3 or not after_table) else None
 
 
 def _is_numeric(cell: str) -> bool:

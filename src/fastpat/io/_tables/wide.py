@@ -14,7 +14,7 @@ from fastpat.io._tables.sections import Section
 from fastpat.io._units import to_hertz
 
 _STATED_FREQUENCY = re.compile(rf"freq[^\d\n]{{0,24}}{NUMBER}[ \t,;(\[\"]{{0,4}}(?:[kmg]?hz)?")
-_ANGLE_TITLE = re.compile(rf"({NUMBER}) ?(?:deg\w*)?", re.IGNORECASE)
+_ANGLE_TITLE = re.compile(rf"(?:(?:phi|theta|az|el)[ _]?)?{NUMBER} ?(?:deg\w*)?", re.IGNORECASE)
 
 
 def long_tables(source: Source, section: Section) -> list[Table]:
@@ -30,6 +30,8 @@ def long_tables(source: Source, section: Section) -> list[Table]:
     groups: dict[tuple[tuple[str, str], ...], list[Column]] = {}
     for column in columns:
         if (variables := variables_of(column.title)) and column.role != "ignored":
+            if not column.is_numeric:
+                raise source.error(f"{quoted(column.title)} does not hold numbers", section.line)
             setting = tuple(
                 item for item in variables.items() if role_of(item[0]) not in ANGLE_ROLES
             )
