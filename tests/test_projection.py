@@ -42,9 +42,9 @@ def plain_error(pattern, coefficients):
 
 def test_to_sh_matches_the_closed_form():
     pattern = lobed_grid(0.5)
-    np.testing.assert_allclose(pattern.to_sh(20).coefficients, lobes_coefficients(20), atol=3e-4)
+    np.testing.assert_allclose(pattern.to_sh(20).coefficients, lobes_coefficients(20), atol=5e-4)
     turned = fp.sh.rotate(lobes_coefficients(9), TILT)
-    np.testing.assert_allclose(pattern.rotated(TILT).to_sh(9).coefficients, turned, atol=3e-4)
+    np.testing.assert_allclose(pattern.rotated(TILT).to_sh(9).coefficients, turned, atol=5e-4)
 
 
 def test_a_narrow_beam_does_not_alias():

@@ -1,9 +1,10 @@
 """Real antennas for radio ray tracers: gain in any direction, rays to launch, power received."""
 
-from fastpat import plot, sh
+from fastpat import arrays, coupling, models, plot, polarization, sh
 from fastpat._core import _native
 from fastpat._errors import PatternError, PatternWarning
 from fastpat._geometry import orientation, to_angles, to_directions
+from fastpat.arrays import ArrayPattern
 from fastpat.io import read, read_all, write
 from fastpat.patterns import (
     Cut,
@@ -20,6 +21,7 @@ from fastpat.sampling import Rays, RejectionSampler, WarpSampler
 __version__ = _native.VERSION
 
 __all__ = [
+    "ArrayPattern",
     "Cut",
     "CutPattern",
     "FieldPattern",
@@ -33,8 +35,12 @@ __all__ = [
     "SHPattern",
     "ScatteredPattern",
     "WarpSampler",
+    "arrays",
+    "coupling",
+    "models",
     "orientation",
     "plot",
+    "polarization",
     "read",
     "read_all",
     "sh",

@@ -1,6 +1,7 @@
 # Compiled once.
 set(plain_sources
-    api.c axis.c fft.c kdtree_build.c matrix.c numbers.c object.c pattern.c patterns/cuts.c
+    api.c axis.c fft.c kdtree_build.c matrix.c models/model.c numbers.c object.c pattern.c
+    reconstruction/cuts.c reconstruction/factorize.c reconstruction/reconcile.c
     sampling/tree.c sh/legendre.c simd/dispatch.c)
 
 # Compiled for each instruction level, in both precisions. Each kind of pattern is one such file.

@@ -4,6 +4,7 @@
 
 #include "constants.h"
 #include "fastpat.h"
+#include "numbers.h"
 
 /* Angles in degrees that differ by less than this are the same. */
 #define SAME_ANGLE 1e-9
@@ -120,9 +121,16 @@ bool fp_axis_periodic(void *owner, fp_axis *axis, const double *degrees, size_t 
     return prepare_search(owner, axis);
 }
 
+bool fp_axis_even(void *owner, fp_axis *axis, double low, double high, size_t cells) {
+    if (!allocate_nodes(owner, axis, cells + 1))
+        return false;
+    for (size_t i = 0; i <= cells; i++)
+        fp_table_set(&axis->nodes, i, low + (high - low) * (double)i / (double)cells);
+    return prepare_search(owner, axis);
+}
+
 double fp_axis_interpolate(const fp_axis *axis, const double *values, double angle) {
     size_t cell = cell_of(axis, angle);
-    double fraction = fmin(fmax((angle - axis->nodes.f64[cell]) * inverse_width(axis, cell), 0), 1);
-    return (1 - fraction) * fmax(values[axis->sources[cell]], FP_NULL_DB) +
-           fraction * fmax(values[axis->sources[cell + 1]], FP_NULL_DB);
+    double fraction = fp_clamp((angle - axis->nodes.f64[cell]) * inverse_width(axis, cell), 0, 1);
+    return values[cell] + fraction * (values[cell + 1] - values[cell]);
 }

@@ -31,7 +31,10 @@ bool fp_axis_bounded(void *owner, fp_axis *axis, const double *degrees, size_t c
 bool fp_axis_periodic(void *owner, fp_axis *axis, const double *degrees, size_t count,
                       size_t margin);
 
-/* For set-up code: interpolates levels in dB, which are in the order of the given angles. */
+/* Equal cells from `low` to `high`, which are radians or any other coordinate. */
+bool fp_axis_even(void *owner, fp_axis *axis, double low, double high, size_t cells);
+
+/* For set-up code: linear interpolation in one value for each node. */
 double fp_axis_interpolate(const fp_axis *axis, const double *values, double angle);
 
 #ifdef FP_BITS

@@ -158,19 +158,24 @@ void block_store_xyz(const fp_block *block, block_values *xyz, const fp_column *
     }
 }
 
-void block_need_angles(fp_block *block) {
+void block_need_theta(fp_block *block) {
+    if (block->known & KNOWS_THETA)
+        return;
+    /* Unlike acos z, this keeps its precision at the poles. */
     const vreal *x = block->xyz[0], *y = block->xyz[1], *z = block->xyz[2];
-    if (!(block->known & KNOWS_THETA)) {
-        /* Unlike acos z, this keeps its precision at the poles. */
-        FOR_VECTORS(i, block)
-            block->theta[i] = vsqrt(x[i] * x[i] + y[i] * y[i]);
-        FOR_VECTORS(i, block)
-            block->theta[i] = vatan2(block->theta[i], z[i]);
-    }
+    FOR_VECTORS(i, block)
+        block->theta[i] = vsqrt(x[i] * x[i] + y[i] * y[i]);
+    FOR_VECTORS(i, block)
+        block->theta[i] = vatan2(block->theta[i], z[i]);
+    block->known |= KNOWS_THETA;
+}
+
+void block_need_angles(fp_block *block) {
+    block_need_theta(block);
     if (!(block->known & KNOWS_PHI))
         FOR_VECTORS(i, block)
-            block->phi[i] = vatan2(y[i], x[i]);
-    block->known |= KNOWS_ANGLES;
+            block->phi[i] = vatan2(block->xyz[1][i], block->xyz[0][i]);
+    block->known |= KNOWS_PHI;
 }
 
 void block_need_xyz(fp_block *block) {

@@ -54,6 +54,7 @@ INLINE void block_mark_invalid(fp_block *block, int index) {
 #define block_load_xyz KERNEL(fp_block_load_xyz)
 #define block_store KERNEL(fp_block_store)
 #define block_store_xyz KERNEL(fp_block_store_xyz)
+#define block_need_theta KERNEL(fp_block_need_theta)
 #define block_need_angles KERNEL(fp_block_need_angles)
 #define block_need_xyz KERNEL(fp_block_need_xyz)
 #define block_rotate KERNEL(fp_block_rotate)
@@ -69,6 +70,7 @@ void block_store(const fp_block *block, vreal *values, fp_column column, size_t 
 void block_store_xyz(const fp_block *block, block_values *xyz, const fp_column *columns,
                      size_t first);
 
+void block_need_theta(fp_block *block);
 void block_need_angles(fp_block *block);
 void block_need_xyz(fp_block *block);
 

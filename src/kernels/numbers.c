@@ -19,6 +19,22 @@ bool fp_all_levels(const double *decibels, size_t count) {
     return true;
 }
 
+double fp_highest(const double *values, size_t count) {
+    double highest = -INFINITY;
+    for (size_t i = 0; i < count; i++)
+        highest = values[i] > highest ? values[i] : highest;
+    return highest;
+}
+
+double fp_lowest(const double *values, size_t count) {
+    double lowest = INFINITY;
+    for (size_t i = 0; i < count; i++)
+        lowest = values[i] < lowest ? values[i] : lowest;
+    return lowest;
+}
+
+double fp_clamp(double value, double low, double high) { return fmin(fmax(value, low), high); }
+
 static int compare(const void *first, const void *second) {
     double a = *(const double *)first, b = *(const double *)second;
     return (a > b) - (a < b);

@@ -13,6 +13,9 @@ typedef struct {
 bool fp_all_finite(const double *values, size_t count);
 /* Whether every value is a usable level in dB. Minus infinity is one: it means no radiation. */
 bool fp_all_levels(const double *decibels, size_t count);
+double fp_highest(const double *values, size_t count);
+double fp_lowest(const double *values, size_t count);
+double fp_clamp(double value, double low, double high);
 void fp_sort(double *values, size_t count);
 
 #endif

@@ -14,7 +14,6 @@ static size_t divisions(double width, double widest) { return (size_t)ceil(width
 bool fp_pattern_set_mesh(fastpat_pattern *pattern, int axis, const double *angles, size_t count,
                          double widest) {
     double low = axis == FP_THETA ? 0 : -FP_PI, high = FP_PI;
-    widest = fmin(widest, FP_COARSEST_MESH);
     double *edges = fp_allocate(pattern, count + divisions(high - low, widest) + 2, sizeof *edges);
     double *stops = malloc((count + 1) * sizeof *stops);
     if (!edges || !stops) {
@@ -45,14 +44,16 @@ bool fp_pattern_set_mesh(fastpat_pattern *pattern, int axis, const double *angle
 }
 
 bool fp_pattern_set_even_mesh(fastpat_pattern *pattern, double widest) {
+    widest = fmin(widest, FP_COARSEST_MESH);
     return fp_pattern_set_mesh(pattern, FP_THETA, NULL, 0, widest) &&
            fp_pattern_set_mesh(pattern, FP_PHI, NULL, 0, widest);
 }
 
 bool fp_pattern_set_mesh_from_axes(fastpat_pattern *pattern, const fp_axis *theta,
                                    const fp_axis *phi) {
-    return fp_pattern_set_mesh(pattern, FP_THETA, theta->nodes.f64, theta->cells + 1, INFINITY) &&
-           fp_pattern_set_mesh(pattern, FP_PHI, phi->nodes.f64, phi->cells + 1, INFINITY);
+    return fp_pattern_set_mesh(pattern, FP_THETA, theta->nodes.f64, theta->cells + 1,
+                               FP_COARSEST_MESH) &&
+           fp_pattern_set_mesh(pattern, FP_PHI, phi->nodes.f64, phi->cells + 1, FP_COARSEST_MESH);
 }
 
 fastpat_status fp_pattern_finish(void *pattern, bool complete, fastpat_pattern **result) {

@@ -7,6 +7,7 @@
 #define FP_PATTERN_H
 
 #include "axis.h"
+#include "constants.h"
 #include "fastpat.h"
 #include "loop.h"
 #include "object.h"
@@ -46,7 +47,7 @@ struct fastpat_pattern {
 #define FP_BOTH_PRECISIONS(slots, kernel)                                                          \
     ((slots)[FP_F32] = kernel(FP_F32), (slots)[FP_F64] = kernel(FP_F64))
 
-/* No mesh has cells wider than this, in radians. */
+/* In radians. Only an axis along which the gain is constant should have wider cells. */
 #define FP_COARSEST_MESH (2 * FP_DEGREE)
 
 /* Sets one axis of the mesh, during construction. `angles` become edges; they may be in any order

@@ -77,5 +77,6 @@ def mend_rotations(double[:, :, ::1] matrices):
 include "loops.pxi"
 include "patterns.pxi"
 include "kinds.pxi"
+include "models.pxi"
 include "harmonics.pxi"
 include "sampling.pxi"

@@ -1,4 +1,6 @@
 cdef extern from "pattern.h" nogil:
+    const double FP_COARSEST_MESH
+
     ctypedef struct fp_mesh_axis:
         double *edges
         size_t cells
@@ -46,6 +48,7 @@ cdef extern from "pattern.h" nogil:
     fp_loop *fp_field_at_xyz(fp_precision)
 
 
+COARSEST_MESH = FP_COARSEST_MESH
 CUT_METHODS = {
     "auto": FASTPAT_METHOD_AUTO,
     "summing": FASTPAT_METHOD_SUMMING,

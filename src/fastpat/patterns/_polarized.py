@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from fastpat import _checks
 from fastpat._core import _native
 from fastpat._errors import PatternError
-from fastpat._types import Doubles
 from fastpat.patterns._base import Pattern, as_pattern
+from fastpat.patterns._wrapper import Wrapper
 
 # With exp(+jωt), and θ̂ x φ̂ along the ray, the right hand lags along φ̂ (IEEE Std 145).
 _NAMED = {"vertical": (1, 0), "horizontal": (0, 1), "rhcp": (1, -1j), "lhcp": (1, 1j)}
@@ -32,10 +32,9 @@ def jones_vector(polarization: str | float | ArrayLike) -> NDArray[np.complex128
     return pair if abs(length - 1) < 1e-15 else pair / length  # a stored one stays as it is
 
 
-class PolarizedPattern(Pattern, kind="polarized"):
+class PolarizedPattern(Wrapper, kind="polarized"):
     """What `Pattern.polarized` gives."""
 
-    _source: Pattern
     _jones: NDArray[np.complex128]
 
     def __init__(self, pattern: Pattern, polarization: str | float | ArrayLike) -> None:
@@ -43,17 +42,8 @@ class PolarizedPattern(Pattern, kind="polarized"):
         self._set(_source=source, _jones=jones_vector(polarization))
         self._set(_handle=_native.polarized_pattern(source._handle, self._jones))
 
-    def _unrotated(self) -> Pattern:
-        return self._source._unrotated()
-
-    def _to_world(self) -> Doubles | None:
-        return self._source._to_world()
-
     def _arguments(self) -> dict[str, Any]:
         return {"pattern": self._source, "polarization": self._jones}
-
-    def _gain_bound(self) -> float:
-        return self._source._gain_bound()
 
     def _summary(self) -> str:
         return f"{self._source._summary()}, polarized"

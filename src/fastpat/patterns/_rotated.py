@@ -6,12 +6,12 @@ from fastpat._core import _native
 from fastpat._geometry import as_rotation
 from fastpat._types import Doubles, RotationLike
 from fastpat.patterns._base import Pattern, as_pattern
+from fastpat.patterns._wrapper import Wrapper
 
 
-class RotatedPattern(Pattern, kind="rotated"):
+class RotatedPattern(Wrapper, kind="rotated"):
     """What `Pattern.rotated` gives. Rotations compose, so there is never more than one layer."""
 
-    _source: Pattern
     _rotation: Doubles
 
     def __init__(self, pattern: Pattern, rotation: RotationLike) -> None:
@@ -21,18 +21,12 @@ class RotatedPattern(Pattern, kind="rotated"):
         self._set(_source=source, _rotation=matrix)
         self._set(_handle=_native.rotated_pattern(source._handle, matrix))
 
-    def _unrotated(self) -> Pattern:
-        return self._source._unrotated()
-
     def _to_world(self) -> Doubles:
         earlier = self._source._to_world()
         return self._rotation if earlier is None else self._rotation @ earlier
 
     def _arguments(self) -> dict[str, Any]:
         return {"pattern": self._source, "rotation": self._rotation}
-
-    def _gain_bound(self) -> float:
-        return self._source._gain_bound()
 
     def _summary(self) -> str:
         return f"{self._source._summary()}, rotated"

@@ -48,7 +48,7 @@ class ScatteredPattern(Pattern, kind="scattered"):
         edges = min(math.ceil(2 * math.sqrt(samples.size / k)), _MOST_EDGES)
         for axis, angles in enumerate(to_angles(vectors)):
             picked = np.linspace(0, samples.size - 1, edges).astype(int)
-            handle.set_mesh(axis, np.sort(angles)[picked], math.inf)
+            handle.set_mesh(axis, np.sort(angles)[picked], _native.COARSEST_MESH)
         self._label(name, frequency_hz)
         given = np.array(directions, np.float64).reshape(-1, 3)
         self._set(directions=given, samples_db=samples, k=k, _handle=handle)

@@ -3,7 +3,7 @@
  * 2005. Equation numbers are that paper's. It uses only the front half of the vertical cut.
  */
 #include "block.h"
-#include "patterns/cuts.h"
+#include "reconstruction/cuts.h"
 
 typedef struct {
     fp_cuts cuts;

@@ -153,8 +153,7 @@ static bool tabulate(table_pattern *self, void *scratch, int degree, const doubl
     const size_t size = work.size, orders = work.degree + 1;
     self->row_length = size + MOST_TAPS;
     fp_series series;
-    double *degrees = fp_allocate(scratch, size + 1, sizeof *degrees);
-    if (!degrees || !fp_series_init(scratch, &series, degree, coefficients) ||
+    if (!fp_series_init(scratch, &series, degree, coefficients) ||
         !(work.twiddles = fp_allocate(scratch, size / 2, sizeof(fp_complex))) ||
         !(work.line = fp_allocate(scratch, size, sizeof(fp_complex))) ||
         !(work.orders = fp_allocate(scratch, orders * size, sizeof(fp_complex))) ||
@@ -172,10 +171,8 @@ static bool tabulate(table_pattern *self, void *scratch, int degree, const doubl
         set_weights(self, precision);
         set_nodes(self, precision, &work);
     }
-    for (size_t i = 0; i <= size; i++)
-        degrees[i] = 360.0 * (double)i / (double)size - 180;
-    return fp_axis_bounded(self, &self->theta, degrees + size / 2, size / 2 + 1) &&
-           fp_axis_bounded(self, &self->phi, degrees, size + 1);
+    return fp_axis_even(self, &self->theta, 0, FP_PI, size / 2) &&
+           fp_axis_even(self, &self->phi, -FP_PI, FP_PI, size);
 }
 
 fastpat_status fp_sh_table_new(int degree, const double *coefficients, bool clip,

@@ -74,17 +74,21 @@ INLINE vreal vexp2(vreal x) {
     return (1 + fraction * FIT(fraction, exp2_fit)) * vpower_of_two(vround_to_int(x));
 }
 
+/* log2((1 + s)/(1 - s)) for |s| up to 0.17, with no loss of digits at small s. */
+INLINE vreal vlog2_of_ratio(vreal s) { return s * FIT(s * s, log2_fit); }
+
 INLINE vreal vlog2(vreal x) {
     /* x = m 2^n with m between sqrt(1/2) and sqrt(2); log m is odd in (m - 1)/(m + 1). */
     vreal positive = vmax(x, vsplat(REAL_MIN));
     vint n = ((vint)positive - (vint)vsplat(R(FP_SQRT2 / 2))) >> MANTISSA_BITS;
     vreal m = (vreal)((vint)positive - n * ((integer)1 << MANTISSA_BITS));
-    vreal s = (m - 1) / (m + 1);
-    return vselect(x >= REAL_MIN, vfrom_int(n) + s * FIT(s * s, log2_fit), vsplat(R(-INFINITY)));
+    vreal logarithm = vfrom_int(n) + vlog2_of_ratio((m - 1) / (m + 1));
+    return vselect(x >= REAL_MIN, logarithm, vsplat(R(-INFINITY)));
 }
 
 INLINE vreal vfrom_decibels(vreal decibels) { return vexp2(decibels * R(1 / FP_DB_PER_OCTAVE)); }
 INLINE vreal vto_decibels(vreal power) { return vlog2(power) * R(FP_DB_PER_OCTAVE); }
+INLINE vreal vlog10(vreal x) { return vlog2(x) * R(FP_DB_PER_OCTAVE / 10); }
 /* For x >= 0 and a positive exponent. */
 INLINE vreal vpow(vreal x, real exponent) { return vexp2(exponent * vlog2(x)); }
 

@@ -26,5 +26,6 @@ typedef fastpat_status fp_cuts_constructor(const fastpat_cut *horizontal,
                                            fastpat_pattern **result);
 
 fp_cuts_constructor fp_cross_weighted_new; /* summing, weighted and hybrid */
+fp_cuts_constructor fp_hcm_cuts_new, fp_residual_new;
 
 #endif

@@ -1,5 +1,5 @@
 /* Brings two cuts of any spacing onto the axes that the reconstruction kernels read. */
-#include "patterns/cuts.h"
+#include "reconstruction/cuts.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,22 +10,17 @@
 /* In degrees: a front and a back sample this close share a node. */
 #define SAME_NODE 1e-9
 
-static double highest(const fp_axis *axis, const double *gain_db) {
-    double peak = FP_NULL_DB;
-    for (size_t i = 0; i <= axis->cells; i++)
-        peak = fmax(peak, gain_db[axis->sources[i]]);
-    return peak;
-}
-
-static bool set_horizontal(fp_cuts *cuts, const fastpat_cut *cut) {
-    if (!fp_axis_periodic(cuts, &cuts->phi, cut->angles_deg, cut->count, 0) ||
-        !fp_table_allocate(cuts, &cuts->horizontal, cuts->phi.cells + 1))
+/* Tabulates a cut round the whole circle, in dB below its maximum. */
+static bool normalize(fp_cuts *cuts, const fastpat_cut *cut, fp_axis *axis, fp_table *table,
+                      double *peak_db) {
+    if (!fp_axis_periodic(cuts, axis, cut->angles_deg, cut->count, 0) ||
+        !fp_table_allocate(cuts, table, axis->cells + 1))
         return false;
-    cuts->horizontal_peak_db = highest(&cuts->phi, cut->gain_db);
-    for (size_t i = 0; i <= cuts->phi.cells; i++)
-        fp_table_set(&cuts->horizontal, i,
-                     fmax(cut->gain_db[cuts->phi.sources[i]], FP_NULL_DB) -
-                         cuts->horizontal_peak_db);
+    for (size_t i = 0; i <= axis->cells; i++)
+        table->f64[i] = fmax(cut->gain_db[axis->sources[i]], FP_NULL_DB);
+    *peak_db = fp_highest(table->f64, axis->cells + 1);
+    for (size_t i = 0; i <= axis->cells; i++)
+        fp_table_set(table, i, table->f64[i] - *peak_db);
     return true;
 }
 
@@ -56,18 +51,17 @@ static bool set_theta_axis(fp_cuts *cuts, const fastpat_cut *cut) {
 
 static bool set_vertical(fp_cuts *cuts, const fastpat_cut *cut) {
     fp_axis circle = {0};
-    if (!fp_axis_periodic(cuts, &circle, cut->angles_deg, cut->count, 0) ||
+    fp_table levels;
+    if (!normalize(cuts, cut, &circle, &levels, &cuts->vertical_peak_db) ||
         !set_theta_axis(cuts, cut) ||
         !fp_table_allocate(cuts, &cuts->front, cuts->theta.cells + 1) ||
         !fp_table_allocate(cuts, &cuts->back, cuts->theta.cells + 1))
         return false;
-    double peak_db = cuts->vertical_peak_db = highest(&circle, cut->gain_db);
     for (size_t i = 0; i <= cuts->theta.cells; i++) {
         double theta = cuts->theta.nodes.f64[cuts->theta.sources[i]];
-        double front = fp_axis_interpolate(&circle, cut->gain_db, theta);
-        double back = cuts->has_back ? fp_axis_interpolate(&circle, cut->gain_db, -theta) : front;
-        fp_table_set(&cuts->front, i, fmin(front - peak_db, 0));
-        fp_table_set(&cuts->back, i, fmin(back - peak_db, 0));
+        fp_table_set(&cuts->front, i, fp_axis_interpolate(&circle, levels.f64, theta));
+        fp_table_set(&cuts->back, i,
+                     fp_axis_interpolate(&circle, levels.f64, cuts->has_back ? -theta : theta));
     }
     return true;
 }
@@ -90,7 +84,9 @@ fastpat_status fp_cuts_new(size_t size, const fastpat_cut *horizontal, const fas
     if (!(fabs(reference_gain_db) <= FP_MAX_DB))
         return FASTPAT_BAD_VALUE;
     fp_cuts *cuts = fp_object_new(size);
-    if (!cuts || !set_horizontal(cuts, horizontal) || !set_vertical(cuts, vertical) ||
+    if (!cuts ||
+        !normalize(cuts, horizontal, &cuts->phi, &cuts->horizontal, &cuts->horizontal_peak_db) ||
+        !set_vertical(cuts, vertical) ||
         !fp_pattern_set_mesh_from_axes(&cuts->base, &cuts->theta, &cuts->phi)) {
         fp_release(cuts);
         return FASTPAT_OUT_OF_MEMORY;
@@ -112,6 +108,10 @@ fastpat_status fastpat_pattern_from_cuts(const fastpat_cut *horizontal, const fa
     options = options ? options : &defaults;
     switch (options->method) {
     case FASTPAT_METHOD_AUTO:
+    case FASTPAT_METHOD_RESIDUAL:
+        return fp_residual_new(horizontal, vertical, options, result);
+    case FASTPAT_METHOD_HCM:
+        return fp_hcm_cuts_new(horizontal, vertical, options, result);
     case FASTPAT_METHOD_SUMMING:
     case FASTPAT_METHOD_WEIGHTED:
     case FASTPAT_METHOD_HYBRID:

@@ -1,0 +1,93 @@
+"""Co- and cross-polar parts of a field, and the polarisation loss of a link.
+
+Time runs as exp(+jωt), and a wave's hand is seen from behind it (IEEE Std 145). To give a scalar
+pattern a polarisation, use `Pattern.polarized`; for the field of sampled rays, `Rays.field`.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastpat import _checks
+from fastpat._geometry import to_directions
+from fastpat._types import Complexes, Floats
+from fastpat.patterns._base import Pattern
+from fastpat.patterns._polarized import jones_vector
+
+__all__ = ["circular", "loss_db", "ludwig3", "slant"]
+
+
+def slant(
+    pattern: Pattern, theta: ArrayLike, phi: ArrayLike, slant_deg: float
+) -> tuple[Complexes, Complexes]:
+    """The complex co- and cross-polar field for a slant from θ̂ towards φ̂ (TR 38.901, model 2).
+
+    Angles are radians and broadcast. Each part's squared magnitude is its linear gain.
+    """
+    slant_deg = _checks.number("slant_deg", slant_deg)
+    return _parts(pattern, theta, phi, slant_deg, slant_deg + 90)
+
+
+def circular(pattern: Pattern, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
+    """The complex right-hand and left-hand parts, (Eθ ± jEφ)/√2, at angles in radians."""
+    return _parts(pattern, theta, phi, "rhcp", "lhcp")
+
+
+def ludwig3(
+    pattern: Pattern,
+    theta: ArrayLike,
+    phi: ArrayLike,
+    *,
+    slant_deg: float = 0,
+    boresight: str = "x",
+) -> tuple[Complexes, Complexes]:
+    """The complex co- and cross-polar field by Ludwig's third definition, at angles in radians.
+
+    Args:
+        slant_deg: Turns the co-polar direction towards the cross-polar one.
+        boresight: "x" is this library's: the co-polar direction there is θ̂ (vertical), and the
+            cross-polar one +y. "z" is that of most solvers: they are +x and +y.
+    """
+    if _checks.choice("boresight", boresight, ("x", "z")) == "x":
+        axis, reference = np.array([1.0, 0, 0]), np.array([0, 0, -1.0])
+    else:
+        axis, reference = np.array([0, 0, 1.0]), np.array([1.0, 0, 0])
+    slant = math.radians(_checks.number("slant_deg", slant_deg))
+    reference = math.cos(slant) * reference + math.sin(slant) * np.array([0, 1.0, 0])
+    directions = to_directions(theta, phi)
+    field = pattern.field_xyz(directions)
+    # Carry the reference from boresight along the great circle. Reflecting it along the vector
+    # halfway between the two does that. Straight behind, any circle will do.
+    halfway = directions + axis
+    square = np.maximum((halfway**2).sum(axis=-1, keepdims=True), 1e-300)
+    co = reference - 2 * (halfway @ reference)[..., None] * halfway / square
+    cross = np.cross(directions, co)
+    return (field * co).sum(axis=-1).astype(field.dtype), (field * cross).sum(axis=-1).astype(
+        field.dtype
+    )
+
+
+def loss_db(transmitter: Pattern, receiver: Pattern, directions: ArrayLike) -> Floats:
+    """The loss by polarisation mismatch, shape (...): 0 dB if matched, and infinite if crossed.
+
+    Both patterns are in the world's frame. `directions`, shape (..., 3), point from the transmitter
+    to the receiver. Where either antenna has no field, the result is NaN.
+    """
+    outward = _checks.numeric("directions", directions)
+    sent = transmitter.field_xyz(outward)
+    accepted = receiver.field_xyz(np.negative(outward, dtype=sent.real.dtype))
+    # By reciprocity the voltage is the plain product of the two transmitting fields.
+    coupled = np.abs((sent * accepted).sum(axis=-1)) ** 2
+    possible = (np.abs(sent) ** 2).sum(axis=-1) * (np.abs(accepted) ** 2).sum(axis=-1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        loss: Floats = np.maximum(10 * np.log10(possible / coupled), 0)
+    return loss
+
+
+def _parts(
+    pattern: Pattern, theta: ArrayLike, phi: ArrayLike, co: str | float, cross: str | float
+) -> tuple[Complexes, Complexes]:
+    e_theta, e_phi = pattern.field(theta, phi)
+    first, second = (jones_vector(each).conj().astype(e_theta.dtype) for each in (co, cross))
+    return first[0] * e_theta + first[1] * e_phi, second[0] * e_theta + second[1] * e_phi

@@ -1,0 +1,55 @@
+/* The "residual" reconstruction.
+ *
+ * By pattern multiplication, an antenna laid out along the axes has a gain in dB close to
+ *
+ *     depth(x) + width(y) + height(z),
+ *
+ * where (x, y, z) is the direction: directors and reflectors act through x, columns through y, and
+ * stacking through z. The vertical cut sees depth + height and the horizontal cut depth + width. So
+ * summing the cuts counts depth twice, and draws along lines of constant theta and phi the lobes
+ * that are really rings about boresight. This method takes what the cuts have in common as depth,
+ * and carries the residual of each along its own coordinate.
+ *
+ * reconcile.c makes the cuts meet, factorize.c splits them, and patterns/residual.c evaluates.
+ */
+#ifndef FP_RESIDUAL_H
+#define FP_RESIDUAL_H
+
+#include "reconstruction/cuts.h"
+
+/* Nodes in x and in y, from -1 to 1. Their number is odd, so that 0 is one of them. */
+enum { FP_LINE_NODES = 1025, FP_LINE_MIDDLE = FP_LINE_NODES / 2 };
+
+/* A factor of two: more than a fair approximation is out by. */
+#define FP_SLACK_DB 3.0
+/* The depth of a null beyond this says nothing about other directions. */
+#define FP_RANGE_DB 80.0
+
+typedef struct {
+    fp_cuts cuts;
+    /* The residuals curve between the samples of a cut, so these axes have more nodes. */
+    fp_axis theta, phi, line;
+    fp_table depth, width; /* on the line, as x and as y */
+    fp_table front, back;  /* on theta: height, as each half of the vertical cut sees it */
+    fp_table rest;         /* on phi: what is still missing from the horizontal cut */
+    double back_weight, cone_sine, ceiling_db;
+} fp_residual;
+
+/* The cuts in dBi on those axes. */
+typedef struct {
+    const fp_residual *axes;
+    double *horizontal, *halves[2]; /* front, back */
+    size_t cone;                    /* the node of theta on which the horizontal cut lies */
+    double cone_sine;
+} fp_fine_cuts;
+
+/* Finds the cone, supplies a missing back half, and makes the cuts meet where they cross. */
+void fp_reconcile(fp_fine_cuts *cuts);
+
+/* The horizontal cut as a function of x: the higher of left and right, held beyond the cone. */
+void fp_horizontal_along_x(const fp_fine_cuts *cuts, double along_x[FP_LINE_NODES]);
+
+/* Fills the axes and tables of a pattern whose cuts and kernel are set. */
+bool fp_factorize(fp_residual *pattern);
+
+#endif
