@@ -7,6 +7,7 @@ import pytest
 from antennas import angles_of, random_directions, seeds, unit_vectors
 from hypothesis import given
 from hypothesis import strategies as st
+from optional import require
 from scipy.special import sph_harm_y_all
 
 import fastpat as fp
@@ -114,7 +115,7 @@ def test_complex_coefficients_are_those_of_scipy():
 
 
 def test_packed_coefficients_are_those_of_ducc():
-    ducc0 = pytest.importorskip("ducc0", reason="ducc0 comes with the bench extra")
+    ducc0 = require("ducc0")
     real, directions = random_coefficients(9), random_directions(50)
     theta, phi = angles_of(directions)
     values = ducc0.sht.synthesis_general(

@@ -1,9 +1,10 @@
 import csv
-import warnings
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from antennas import effective_share, random_angles, random_rotation, unit_vectors
+from optional import require
 from scipy.integrate import quad
 from scipy.special import gamma, rgamma
 
@@ -263,11 +264,7 @@ def test_f1336_sector_above_6_ghz(side_lobes, knee, level):
 
 
 def test_agreement_with_pycraf():
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        pycraf = pytest.importorskip("pycraf", reason="pycraf comes with the bench extra")
-    from astropy import units
-
+    pycraf, units = require("pycraf"), require("astropy.units")
     deg, db, one = units.deg, pycraf.conversions.dB, pycraf.conversions.dimless
     antenna, directions = pycraf.antenna, (AZIMUTH * deg, ELEVATION * deg)
     element = (5 * db, 30 * db, 25 * db, 80 * deg, 50 * deg)
@@ -321,9 +318,7 @@ def test_agreement_with_pycraf():
 
 def integral(function, joints):
     edges = np.radians(np.unique(joints))
-    return sum(
-        quad(function, a, b, epsabs=0)[0] for a, b in zip(edges[:-1], edges[1:], strict=True)
-    )
+    return sum(quad(function, a, b, epsabs=0, epsrel=1e-6)[0] for a, b in pairwise(edges))
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,11 @@
 """Real antennas for radio ray tracers: gain in any direction, rays to launch, power received."""
 
-from fastpat import arrays, coupling, models, plot, polarization, sh
+from fastpat import arrays, coupling, interop, models, plot, polarization, sh
 from fastpat._core import _native
 from fastpat._errors import PatternError, PatternWarning
 from fastpat._geometry import orientation, to_angles, to_directions
 from fastpat.arrays import ArrayPattern
+from fastpat.interop.compiled import get_include
 from fastpat.io import read, read_all, write
 from fastpat.patterns import (
     Cut,
@@ -17,6 +18,7 @@ from fastpat.patterns import (
     SHPattern,
 )
 from fastpat.sampling import Rays, RejectionSampler, WarpSampler
+from fastpat.volume import IrradianceVolume
 
 __version__ = _native.VERSION
 
@@ -26,6 +28,7 @@ __all__ = [
     "CutPattern",
     "FieldPattern",
     "GridPattern",
+    "IrradianceVolume",
     "Pattern",
     "PatternError",
     "PatternWarning",
@@ -37,6 +40,8 @@ __all__ = [
     "WarpSampler",
     "arrays",
     "coupling",
+    "get_include",
+    "interop",
     "models",
     "orientation",
     "plot",

@@ -134,8 +134,8 @@ def fit_coupling(
     residual_db = np.array([decibels(*pair) for pair in zip(unexplained, whole, strict=True)])
     if residual_db.max() > _POOR_RESIDUAL_DB:
         warn(
-            f"coupling leaves {residual_db.max():.1f} dB of embedded pattern {residual_db.argmax()} "
-            "unexplained; check the positions, the phase_reference and the isolated pattern"
+            f"embedded pattern {residual_db.argmax()} leaves a residual of {residual_db.max():.1f} "
+            "dB; check the positions, the phase_reference and the isolated pattern"
         )
     matrix = np.linalg.solve(triangle, projections).T.astype(complex)  # eq. 13
     return CouplingFit(matrix, residual_db, condition)

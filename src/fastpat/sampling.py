@@ -50,6 +50,7 @@ class Rays:
 
 class _Sampler(Frozen):
     pattern: Pattern
+    _handle: _native.SamplerHandle
     _cost: float  # the time of one ray, relative to a gain from a table
 
     def sample(
@@ -81,16 +82,19 @@ class _Sampler(Frozen):
         outputs = np.empty((count, 3), dtype), np.empty(count, dtype), np.empty(count, dtype)
 
         def fill(start: int, stop: int) -> None:
-            self._fill(key, total, wanted.start + start, tuple(o[start:stop] for o in outputs))
+            self._handle.sample(key, total, wanted.start + start, *(o[start:stop] for o in outputs))
 
         threads.split(count, fill, workers, self._cost)
         return Rays(*outputs, key)
 
+    def pdf(
+        self, directions: ArrayLike, *, out: Floats | None = None, workers: int | None = None
+    ) -> Floats:
+        """The density per steradian, shape (...), of directions of shape (..., 3)."""
+        return ufunc.at_directions(self._handle.pdf, directions, out, workers)
+
     def _check_effort(self, count: int) -> None:
         """Refuse a request that would seem to hang."""
-
-    def _fill(self, seed: int, total: int, first: int, outputs: tuple[Floats, ...]) -> None:
-        raise NotImplementedError
 
 
 class WarpSampler(_Sampler):
@@ -106,13 +110,12 @@ class WarpSampler(_Sampler):
     """
 
     uniform_share: float
-    _handle: _native.SamplerHandle
 
     def __init__(self, pattern: Pattern, *, uniform_share: float = 0.01) -> None:
         share = _checks.number("uniform_share", uniform_share, 0, 1)
         source = as_pattern(pattern)._handle
         self._set(pattern=pattern, uniform_share=share, _cost=source.cost)
-        self._set(_handle=_native.SamplerHandle(source, share))
+        self._set(_handle=_native.warp_sampler(source, share))
 
     def warp(
         self, u: ArrayLike, *, out: tuple[Floats, Floats] | None = None, workers: int | None = None
@@ -140,15 +143,6 @@ class WarpSampler(_Sampler):
         )
         return result
 
-    def pdf(
-        self, directions: ArrayLike, *, out: Floats | None = None, workers: int | None = None
-    ) -> Floats:
-        """The density per steradian, shape (...), of directions of shape (..., 3)."""
-        return ufunc.at_directions(self._handle.pdf, directions, out, workers)
-
-    def _fill(self, seed: int, total: int, first: int, outputs: tuple[Floats, ...]) -> None:
-        self._handle.sample(seed, total, first, outputs)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore_warp_sampler, (self.pattern, self.uniform_share)
 
@@ -167,22 +161,13 @@ class RejectionSampler(_Sampler):
     `WarpSampler` unless the rays must be independent.
     """
 
-    _bound: float
-
     def __init__(self, pattern: Pattern) -> None:
         mean_gain = as_pattern(pattern).mean_gain()
         if not mean_gain > 1e-30:
             raise PatternError("the pattern's gain is zero everywhere")
         bound = pattern._gain_bound() * 1.001  # room for rounding in float32
-        self._set(pattern=pattern, _bound=bound, _cost=pattern._handle.cost * bound / mean_gain)
-
-    def pdf(
-        self, directions: ArrayLike, *, out: Floats | None = None, workers: int | None = None
-    ) -> Floats:
-        """The density per steradian, shape (...), of directions of shape (..., 3)."""
-        density = self.pattern.gain_xyz(directions, out=out, workers=workers)
-        density /= 4 * np.pi * self.pattern.mean_gain()
-        return density
+        self._set(pattern=pattern, _cost=pattern._handle.cost * bound / mean_gain)
+        self._set(_handle=_native.rejection_sampler(pattern._handle, bound, mean_gain))
 
     def _check_effort(self, count: int) -> None:
         if count * self._cost > _MOST_PROPOSALS:
@@ -191,10 +176,8 @@ class RejectionSampler(_Sampler):
                 f"pattern, past the limit of {_MOST_PROPOSALS:.0e}; use WarpSampler"
             )
 
-    def _fill(self, seed: int, total: int, first: int, outputs: tuple[Floats, ...]) -> None:
-        handle, mean_gain = self.pattern._handle, self.pattern.mean_gain()
-        if not _native.reject(handle, self._bound, mean_gain, seed, total, first, outputs):
-            raise RuntimeError("the gain exceeded its bound; this is a defect in fastpat")
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RejectionSampler, (self.pattern,)
 
     def __repr__(self) -> str:
         return f"<RejectionSampler over {self.pattern!r}>"

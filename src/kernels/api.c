@@ -76,9 +76,7 @@ static fastpat_status sample(fp_precision precision, const fastpat_sampler *samp
         return FASTPAT_TOO_LARGE;
     if (request.first > request.total || request.count > request.total - request.first)
         return FASTPAT_BAD_VALUE;
-    if (request.count)
-        fp_sample_rays(precision)(sampler, &request);
-    return FASTPAT_OK;
+    return request.count ? sampler->sample[precision](sampler, &request) : FASTPAT_OK;
 }
 
 fastpat_status fastpat_sample_batch(const fastpat_sampler *sampler, uint64_t seed, uint64_t total,
@@ -104,6 +102,8 @@ fastpat_status fastpat_warp_batch(const fastpat_sampler *sampler, size_t count,
                                   const double *points, double *directions, double *pdf) {
     if (!sampler || (count && (!points || !directions || !pdf)))
         return FASTPAT_NULL_ARGUMENT;
+    if (!sampler->leaves)
+        return FASTPAT_BAD_VALUE;
     if (count) {
         fp_column columns[6];
         fp_interleaved(columns, 2, points, sizeof(double));
@@ -121,7 +121,8 @@ double fastpat_warp(const fastpat_sampler *sampler, double u, double v, double d
 }
 
 double fastpat_pdf(const fastpat_sampler *sampler, double x, double y, double z) {
-    return run_on_direction(fp_pdf(FP_F64), sampler, x, y, z);
+    fp_loop *loop = sampler && sampler->leaves ? fp_pdf(FP_F64) : fp_rejection_pdf(FP_F64);
+    return run_on_direction(loop, sampler, x, y, z);
 }
 
 fastpat_status fastpat_pattern_from_sh(int degree, const double *coefficients,
@@ -160,4 +161,24 @@ fastpat_status fastpat_sh_rotate_batch(int degree, const double *coefficients, s
 fastpat_status fastpat_sh_rotate(int degree, const double *coefficients, const double rotation[9],
                                  double *rotated) {
     return fastpat_sh_rotate_batch(degree, coefficients, 1, rotation, rotated);
+}
+
+const fastpat_functions *fastpat_get_functions(void) {
+    static const fastpat_functions functions = {
+        .version = FASTPAT_FUNCTIONS_VERSION,
+        .status_message = fastpat_status_message,
+        .gain = fastpat_gain,
+        .gain_batch = fastpat_gain_batch,
+        .gain_batch_f32 = fastpat_gain_batch_f32,
+        .sample = fastpat_sample,
+        .sample_batch = fastpat_sample_batch,
+        .sample_batch_f32 = fastpat_sample_batch_f32,
+        .warp = fastpat_warp,
+        .warp_batch = fastpat_warp_batch,
+        .pdf = fastpat_pdf,
+        .sh_rotate = fastpat_sh_rotate,
+        .deposit = fastpat_deposit,
+        .deposit_batch = fastpat_deposit_batch,
+    };
+    return &functions;
 }

@@ -2,6 +2,7 @@
 """Thin bindings of the C kernels. The Python callers check shapes and values."""
 
 cimport numpy as cnp
+from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport sqrt
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint64_t, uintptr_t
@@ -24,6 +25,13 @@ cdef extern from "fastpat.h" nogil:
 
     const char *fastpat_status_message(fastpat_status status)
     const char *fastpat_simd_level()
+
+    const char *FASTPAT_FUNCTIONS_CAPSULE
+
+    ctypedef struct fastpat_functions:
+        pass
+
+    const fastpat_functions *fastpat_get_functions()
 
 
 cdef extern from "constants.h":
@@ -64,6 +72,14 @@ def simd_level():
     return fastpat_simd_level().decode()
 
 
+def function_table():
+    return PyCapsule_New(<void *>fastpat_get_functions(), FASTPAT_FUNCTIONS_CAPSULE, NULL)
+
+
+def function_table_bytes():
+    return (<const char *>fastpat_get_functions())[:sizeof(fastpat_functions)]
+
+
 def mend_rotations(double[:, :, ::1] matrices):
     """Makes each matrix exactly orthonormal. Returns the index of one that is far off, or -1."""
     cdef Py_ssize_t i
@@ -80,3 +96,4 @@ include "kinds.pxi"
 include "models.pxi"
 include "harmonics.pxi"
 include "sampling.pxi"
+include "volume.pxi"

@@ -42,6 +42,8 @@ extern "C" {
 #define FASTPAT_MAX_AXIS 1000000             /* angles in a cut, or along one axis of a grid */
 #define FASTPAT_MAX_GRID 100000000           /* nodes of a grid */
 #define FASTPAT_MAX_DEGREE 512               /* of spherical harmonics */
+#define FASTPAT_MAX_VOLUME_DEGREE 128        /* of a volume */
+#define FASTPAT_MAX_VOLUME 1e11              /* voxels times coefficients */
 #define FASTPAT_MAX_RAYS (UINT64_C(1) << 44) /* in one set */
 #define FASTPAT_ROTATION_TOLERANCE 1e-4      /* on each element of R'R - I */
 
@@ -147,7 +149,8 @@ FASTPAT_API fastpat_status fastpat_sample(const fastpat_sampler *sampler, uint64
                                           uint64_t total, uint64_t index, double direction[3],
                                           double *power, double *pdf);
 
-/* Maps the caller's point of the unit square to a direction, and returns its density. */
+/* Maps the caller's point of the unit square to a direction, and returns its density. A
+ * rejection sampler from Python has no such map, and gives NaN or FASTPAT_BAD_VALUE. */
 FASTPAT_API double fastpat_warp(const fastpat_sampler *sampler, double u, double v,
                                 double direction[3]);
 /* points[count][2] -> directions[count][3], pdf[count] */
@@ -171,6 +174,71 @@ FASTPAT_API fastpat_status fastpat_sh_rotate(int degree, const double *coefficie
 FASTPAT_API fastpat_status fastpat_sh_rotate_batch(int degree, const double *coefficients,
                                                    size_t count, const double *rotations,
                                                    double *rotated);
+
+/* ---- The irradiance volume ---- */
+
+/* Unlike the other handles, a volume changes: only one thread may deposit into it at a time. */
+typedef struct fastpat_volume fastpat_volume;
+
+/* A box from `lower` to `upper`, in metres, of zeroed voxels. `bits` is 32 or 64: its numbers are
+ * floats or doubles. */
+FASTPAT_API fastpat_status fastpat_volume_new(const double lower[3], const double upper[3],
+                                              const size_t shape[3], int degree, int bits,
+                                              fastpat_volume **volume);
+FASTPAT_API void fastpat_volume_free(fastpat_volume *volume);
+
+/* [x][y][z][(degree + 1)^2] in the volume's precision: the harmonics of the direction that power
+ * arrives from. The first of each voxel, times sqrt(4 pi), is its irradiance in W/m^2. */
+FASTPAT_API void *fastpat_volume_coefficients(fastpat_volume *volume);
+
+/* Adds a straight segment that carries `power` watts. The parts outside the box are ignored. */
+FASTPAT_API fastpat_status fastpat_deposit(fastpat_volume *volume, const double start[3],
+                                           const double end[3], double power);
+/* starts[count][3], ends[count][3] and power[count]. If any number is not finite, or any power is
+ * negative, the volume is left as it was. */
+FASTPAT_API fastpat_status fastpat_deposit_batch(fastpat_volume *volume, size_t count,
+                                                 const double *starts, const double *ends,
+                                                 const double *power);
+
+/* Fills received[x][y][z], in the volume's precision, with the irradiance weighted by an antenna's
+ * gain, in W/m^2. `antenna` is its coefficients at the volume's degree. Negative ringing gives 0.
+ */
+FASTPAT_API fastpat_status fastpat_receive(const fastpat_volume *volume, const double *antenna,
+                                           void *received);
+
+/* ---- The function table ----
+ *
+ * Code that gets its handles from Python need link nothing: it calls through this table, which
+ * Python publishes as a capsule. Each member is the function above with "fastpat_" before its
+ * name. Later releases only append members, and raise `version` when they do.
+ */
+
+#define FASTPAT_FUNCTIONS_VERSION 1
+#define FASTPAT_FUNCTIONS_CAPSULE "fastpat.interop.compiled.FUNCTION_TABLE"
+
+typedef struct {
+    uint32_t version;
+    const char *(*status_message)(fastpat_status);
+    double (*gain)(const fastpat_pattern *, double, double, double);
+    fastpat_status (*gain_batch)(const fastpat_pattern *, size_t, const double *, double *);
+    fastpat_status (*gain_batch_f32)(const fastpat_pattern *, size_t, const float *, float *);
+    fastpat_status (*sample)(const fastpat_sampler *, uint64_t, uint64_t, uint64_t, double *,
+                             double *, double *);
+    fastpat_status (*sample_batch)(const fastpat_sampler *, uint64_t, uint64_t, uint64_t, size_t,
+                                   double *, double *, double *);
+    fastpat_status (*sample_batch_f32)(const fastpat_sampler *, uint64_t, uint64_t, uint64_t,
+                                       size_t, float *, float *, float *);
+    double (*warp)(const fastpat_sampler *, double, double, double *);
+    fastpat_status (*warp_batch)(const fastpat_sampler *, size_t, const double *, double *,
+                                 double *);
+    double (*pdf)(const fastpat_sampler *, double, double, double);
+    fastpat_status (*sh_rotate)(int, const double *, const double *, double *);
+    fastpat_status (*deposit)(fastpat_volume *, const double *, const double *, double);
+    fastpat_status (*deposit_batch)(fastpat_volume *, size_t, const double *, const double *,
+                                    const double *);
+} fastpat_functions;
+
+FASTPAT_API const fastpat_functions *fastpat_get_functions(void);
 
 #ifdef __cplusplus
 }

@@ -30,11 +30,19 @@ static void propose(slots *active, fp_block *block, vreal *thresholds, double bo
     block_from_chart(block, &points);
 }
 
-bool KERNEL(fp_reject_rays)(const fastpat_pattern *pattern, double bound, double mean_gain,
-                            const fp_ray_request *request) {
+static real density_per_gain(const fastpat_sampler *sampler) {
+    return R(1 / (4 * FP_PI * sampler->mean_gain));
+}
+
+FP_DISPATCH(fp_sample_kernel, fp_reject_rays);
+
+fastpat_status KERNEL(fp_reject_rays)(const fastpat_sampler *sampler,
+                                      const fp_ray_request *request) {
+    const fastpat_pattern *pattern = sampler->pattern;
+    const double bound = sampler->bound;
     const uint64_t key = fp_random_key(request->seed);
-    const real density_per_gain = R(1 / (4 * FP_PI * mean_gain));
-    const real power = R(mean_gain / (double)request->total);
+    const real density = density_per_gain(sampler);
+    const real power = R(sampler->mean_gain / (double)request->total);
     real *directions = request->directions;
     fp_block block;
     block_values gain, thresholds;
@@ -48,7 +56,7 @@ bool KERNEL(fp_reject_rays)(const fastpat_pattern *pattern, double bound, double
             active.counters[busy] = fp_random_bits(key, request->first + next_ray);
         }
         if (busy == 0)
-            return !vany(exceeded);
+            return vany(exceeded) ? FASTPAT_BAD_VALUE : FASTPAT_OK;
         block_start(&block, busy);
         propose(&active, &block, thresholds, bound);
         block_gain(fp_pattern_unrotated(pattern), &block, gain);
@@ -67,11 +75,43 @@ bool KERNEL(fp_reject_rays)(const fastpat_pattern *pattern, double bound, double
             size_t ray = active.rays[slot];
             for (size_t axis = 0; axis < 3; axis++)
                 directions[3 * ray + axis] = ((real *)block.xyz[axis])[slot];
-            ((real *)request->pdf)[ray] = ((real *)gain)[slot] * density_per_gain;
-            ((real *)request->power)[ray] = power;
+            if (request->pdf)
+                ((real *)request->pdf)[ray] = ((real *)gain)[slot] * density;
+            if (request->power)
+                ((real *)request->power)[ray] = power;
             busy--;
             active.rays[slot] = active.rays[busy];
             active.counters[slot] = active.counters[busy];
         }
     }
 }
+
+void KERNEL(fp_rejection_pdf)(const void *state, size_t count, const fp_column *columns) {
+    const fastpat_sampler *sampler = state;
+    fp_block block;
+    block_values pdf;
+    FOR_BLOCKS(first, count) {
+        block_load_xyz(&block, columns, first, count);
+        block_gain(sampler->pattern, &block, pdf);
+        FOR_VECTORS(i, &block)
+            pdf[i] *= density_per_gain(sampler);
+        block_store(&block, pdf, columns[3], first);
+    }
+}
+
+#if FP_BUILD_ONCE
+fastpat_status fp_rejection_sampler_new(const fastpat_pattern *pattern, double bound,
+                                        double mean_gain, fastpat_sampler **result) {
+    fastpat_sampler *sampler = fp_object_new(sizeof *sampler);
+    if (!sampler || !fp_adopt(sampler, pattern)) {
+        fp_release(sampler);
+        return FASTPAT_OUT_OF_MEMORY;
+    }
+    FP_BOTH_PRECISIONS(sampler->sample, fp_reject_rays);
+    sampler->pattern = pattern;
+    sampler->bound = bound;
+    sampler->mean_gain = mean_gain;
+    *result = sampler;
+    return FASTPAT_OK;
+}
+#endif

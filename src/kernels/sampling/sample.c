@@ -57,7 +57,8 @@ INLINE void place_run(const ray_layout *layout, size_t leaf, uint64_t first_ray,
         vstore(pdf + slot + i, vsplat(R(layout->sampler->leaves[leaf].pdf)));
 }
 
-void KERNEL(fp_sample_rays)(const fastpat_sampler *sampler, const fp_ray_request *request) {
+fastpat_status KERNEL(fp_sample_rays)(const fastpat_sampler *sampler,
+                                      const fp_ray_request *request) {
     const uint64_t key = fp_random_key(request->seed);
     const ray_layout layout = {sampler, key, (double)request->total,
                                fp_to_unit(fp_random_bits(key, 0))};
@@ -93,4 +94,5 @@ void KERNEL(fp_sample_rays)(const fastpat_sampler *sampler, const fp_ray_request
         block_to_world(&block, sampler->pattern);
         block_store_xyz(&block, block.xyz, directions, first);
     }
+    return FASTPAT_OK;
 }

@@ -34,16 +34,6 @@ typedef struct {
     uint16_t axis, is_leaf;
 } fp_node;
 
-struct fastpat_sampler {
-    fp_object object;
-    const fastpat_pattern *pattern;
-    fp_node *nodes[2]; /* by FP_CHART, FP_SQUARE; the root is first */
-    uint32_t *leaf_of_node;
-    size_t leaf_count;
-    fp_leaf *leaves;    /* depth first, which is a spatial order */
-    double *cumulative; /* the probability before each leaf, and then 1 */
-};
-
 /* Rays `first` to `first + count` of a set of `total`. Outputs have the build's precision. */
 typedef struct {
     uint64_t seed, total, first;
@@ -51,17 +41,35 @@ typedef struct {
     void *directions, *power, *pdf; /* `power` and `pdf` may be NULL */
 } fp_ray_request;
 
-typedef void fp_sample_kernel(const fastpat_sampler *sampler, const fp_ray_request *request);
+typedef fastpat_status fp_sample_kernel(const fastpat_sampler *sampler,
+                                        const fp_ray_request *request);
+
+struct fastpat_sampler {
+    fp_object object;
+    const fastpat_pattern *pattern;
+    fp_sample_kernel *sample[2]; /* by fp_precision */
+
+    /* For warping. */
+    fp_node *nodes[2]; /* by FP_CHART, FP_SQUARE; the root is first */
+    uint32_t *leaf_of_node;
+    size_t leaf_count;
+    fp_leaf *leaves;    /* depth first, which is a spatial order */
+    double *cumulative; /* the probability before each leaf, and then 1 */
+
+    /* For rejection, which has no leaves. */
+    double bound, mean_gain;
+};
+
 FP_DISPATCH(fp_sample_kernel, fp_sample_rays);
 
-/* Returns false if it met a gain above `bound`, in which case the rays are biased. */
-typedef bool fp_rejection_kernel(const fastpat_pattern *pattern, double bound, double mean_gain,
-                                 const fp_ray_request *request);
-FP_DISPATCH(fp_rejection_kernel, fp_reject_rays);
+/* Sampling fails with FASTPAT_BAD_VALUE if it meets a gain above `bound`. */
+fastpat_status fp_rejection_sampler_new(const fastpat_pattern *pattern, double bound,
+                                        double mean_gain, fastpat_sampler **result);
 
 /* The state of these loops is a sampler. */
-FP_DISPATCH(fp_loop, fp_warp);   /* u, v -> x, y, z, pdf */
-FP_DISPATCH(fp_loop, fp_unwarp); /* x, y, z -> u, v */
-FP_DISPATCH(fp_loop, fp_pdf);    /* x, y, z -> pdf */
+FP_DISPATCH(fp_loop, fp_warp);          /* u, v -> x, y, z, pdf */
+FP_DISPATCH(fp_loop, fp_unwarp);        /* x, y, z -> u, v */
+FP_DISPATCH(fp_loop, fp_pdf);           /* x, y, z -> pdf */
+FP_DISPATCH(fp_loop, fp_rejection_pdf); /* x, y, z -> pdf */
 
 #endif

@@ -274,6 +274,7 @@ static fastpat_sampler *sampler_from(const draft_tree *tree, const fastpat_patte
         return NULL;
     }
     sampler->pattern = pattern;
+    FP_BOTH_PRECISIONS(sampler->sample, fp_sample_rays);
     const moments *root = &tree->nodes[0].moments;
     mixture mix = {(1 - uniform_share) / root->energy, uniform_share / root->area};
     publish(sampler, tree, mix, 0, (fp_leaf){{whole[FP_CHART], whole[FP_SQUARE]}, 0});

@@ -1,0 +1,68 @@
+"""Tabulates a pattern for a tracer that cannot call it, on a grid that is fine where it must be."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastpat._errors import warn
+from fastpat._geometry import to_directions
+from fastpat._types import Doubles
+from fastpat.patterns import Pattern
+from fastpat.patterns._quadrature import subdivide
+
+# Of the peak amplitude, along each axis. Both together are 0.012 dB at the half-power points.
+_TOLERANCE = 5e-4
+_MOST_NODES = 4_000_000
+_ROUNDS = 5
+
+
+class Table(NamedTuple):
+    """Values for bilinear interpolation, over angles in the antenna's own frame."""
+
+    to_world: Doubles
+    theta: Doubles
+    phi: Doubles
+    values: NDArray[Any]  # (θ, φ, channel)
+
+
+def tabulate(pattern: Pattern, values_at: Callable[[Doubles], NDArray[Any]]) -> Table:
+    """`values_at` takes directions (..., 3) in the world, and gives amplitudes (..., channel)."""
+    rotation = pattern._to_world()
+    to_world = np.eye(3) if rotation is None else rotation
+
+    def sample(theta: Doubles, phi: Doubles) -> NDArray[Any]:
+        return values_at(to_directions(theta[:, None], phi) @ to_world.T)
+
+    # At a pole itself φ is lost, and with it the limit along each meridian.
+    theta, phi = pattern._unrotated()._handle.mesh()
+    theta = theta.clip(5e-8, np.pi - 5e-8)
+    values = sample(theta, phi)
+    for _ in range(_ROUNDS):
+        allowed = _TOLERANCE * np.linalg.norm(values, axis=-1).max() + 1e-300
+        row_misses = sample((theta[1:] + theta[:-1]) / 2, phi) - (values[1:] + values[:-1]) / 2
+        column_misses = (
+            sample(theta, (phi[1:] + phi[:-1]) / 2) - (values[:, 1:] + values[:, :-1]) / 2
+        )
+        excess = [
+            np.linalg.norm(m, axis=-1).max(axis=axis) / allowed
+            for m, axis in [(row_misses, 1), (column_misses, 0)]
+        ]
+        # The error falls as the square of the step, except at a jump: hence the cap.
+        finer = [
+            subdivide(e, np.minimum(np.sqrt(x), 4))
+            for e, x in zip((theta, phi), excess, strict=True)
+        ]
+        if (finer[0].size, finer[1].size) == (theta.size, phi.size):
+            break
+        if finer[0].size * finer[1].size > _MOST_NODES:
+            if (error := max(x.max() for x in excess) * _TOLERANCE) > 0.02:
+                warn(
+                    "this pattern is too detailed to tabulate closely; between nodes its field "
+                    f"can be off by {error:.0%} of the peak"
+                )
+            break
+        theta, phi = finer
+        values = sample(theta, phi)
+    return Table(to_world, theta, phi, values)
