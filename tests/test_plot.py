@@ -83,6 +83,18 @@ def test_lobe(pattern):
     assert ax.name == "3d" and "dB" in ax.get_zlabel()
 
 
+def test_volume_slice():
+    volume = fp.IrradianceVolume((0, 0, 0), (4, 3, 2), (4, 3, 2), degree=1)
+    volume.deposit([[0, 2.5, 1.5]], [[2, 2.5, 1.5]], [100.0])
+    ax = fp.plot.volume_slice(volume, "z", 1.2)
+    assert value_at(ax.collections[0], 1.5, 2.5) == pytest.approx(20, abs=1e-3)
+    assert ax.collections[0].get_array().count() == 2
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("x (m)", "y (m)")
+    assert fp.plot.volume_slice(volume, "z", 0).collections[0].get_array().count() == 0
+    with pytest.raises(fp.PatternError, match="position"):
+        fp.plot.volume_slice(volume, "x", 5)
+
+
 def test_a_name_is_drawn_as_plain_text(pattern):
     ax = fp.plot.cuts(pattern.labelled(name="$\\nonsense{$\x1b"))
     ax.figure.savefig(io.BytesIO(), format="png", dpi=30)

@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from fastpat.sampling import Rays
+    from fastpat.volume import IrradianceVolume
 
-__all__ = ["cuts", "difference", "lobe", "rays", "sphere"]
+__all__ = ["cuts", "difference", "lobe", "rays", "sphere", "volume_slice"]
 
 _GAIN_LABEL = "Gain (dBi)"
 _POLAR_BEAM_DEG = 10  # a beam this near a pole has no useful horizontal cut
@@ -74,7 +75,7 @@ def cuts(
     for label, angles, gain_db in curves:
         axes.plot(angles, np.maximum(gain_db, floor_db), label=label)
     axes.set_ylim(floor_db, peak_db + 1)
-    ticks_db = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(floor_db, peak_db)
+    ticks_db = np.array(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(floor_db, peak_db))
     innermost_db = floor_db + 0.1 * (peak_db - floor_db)  # a label at the centre hides the lobes
     axes.set_yticks(ticks_db[(ticks_db > innermost_db) & (ticks_db < peak_db + 1)])
     axes.yaxis.set_major_formatter("{x:g} dBi")
@@ -182,6 +183,56 @@ def lobe(pattern: Pattern, *, range_db: float = 40, ax: Axes | None = None) -> A
     axes.locator_params(nbins=4)
     axes.figure.colorbar(colours, ax=axes, label=_GAIN_LABEL, shrink=0.6, pad=0.12)
     return _titled(axes, _caption(pattern))
+
+
+def volume_slice(
+    volume: IrradianceVolume,
+    axis: str = "z",
+    position: float | None = None,
+    *,
+    pattern: Pattern | None = None,
+    range_db: float = 60,
+    ax: Axes | None = None,
+) -> Axes:
+    """One layer of a volume's voxels, in dBW/m².
+
+    Args:
+        volume: The volume.
+        axis: "x", "y" or "z": the axis that the layer lies across.
+        position: Where along that axis, in metres. By default, the middle.
+        pattern: A receiving antenna to weight the irradiance with.
+        range_db: How far below the layer's highest value the colours reach. Voxels that
+            received nothing are left blank.
+        ax: Plain axes.
+    """
+    normal = "xyz".index(_checks.choice("axis", axis, ("x", "y", "z")))
+    range_db = _checks.positive("range_db", range_db)
+    edges = [
+        np.linspace(low, high, count + 1)
+        for low, high, count in zip(volume.lower, volume.upper, volume.shape, strict=True)
+    ]
+    across = edges.pop(normal)
+    where = (
+        across.mean()
+        if position is None
+        else _checks.number("position", position, across[0], across[-1])
+    )
+    layer = min(int(np.searchsorted(across, where, side="right")) - 1, len(across) - 2)
+    values = (volume.irradiance() if pattern is None else volume.receive(pattern)).take(
+        layer, normal
+    )
+    level_db = 10 * np.ma.log10(values)  # which masks what is not positive
+    highest_db = level_db.max() if level_db.count() else 0.0
+
+    axes = _axes(ax, "rectilinear", (7, 5.5))
+    mesh = axes.pcolormesh(
+        *edges, level_db.T, vmin=highest_db - range_db, vmax=highest_db, rasterized=True
+    )
+    quantity = "Irradiance" if pattern is None else "Irradiance weighted by gain"
+    axes.figure.colorbar(mesh, ax=axes, label=f"{quantity} (dBW/m²)")
+    first, second = (name for name in "xyz" if name != axis)
+    axes.set(xlabel=f"{first} (m)", ylabel=f"{second} (m)", aspect="equal")
+    return _titled(axes, f"{axis} = {across[layer]:.4g} to {across[layer + 1]:.4g} m")
 
 
 def _axes(ax: Axes | None, projection: str, size_inches: tuple[float, float]) -> Any:

@@ -1,6 +1,7 @@
 """The writers, checked by parsing their output by hand and by reading it back."""
 
 import io
+import json
 import zipfile
 from pathlib import Path
 
@@ -128,6 +129,11 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, name, options):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+def array():
+    element = antenna()
+    return fp.ArrayPattern([element] * 4, np.eye(4, 3) / 2, np.exp(1j * np.arange(4)))
+
+
 KINDS = {
     "cuts": cuts,
     "field": antenna,
@@ -138,6 +144,9 @@ KINDS = {
     "harmonics": lambda: antenna().to_sh(4),
     "rotated": lambda: antenna().rotated(fp.orientation(30, 10, 5)),
     "polarised": lambda: cuts().polarized("rhcp"),
+    "array": array,
+    "model": lambda: fp.models.itu_f699(60, 10e9),
+    "coded model": lambda: fp.models.hcm("030EA10", "010EA05"),
 }
 
 
@@ -163,6 +172,11 @@ def members_of(pattern, folder):
     fp.write(pattern, folder / "a.fastpat")
     with zipfile.ZipFile(folder / "a.fastpat") as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_a_repeated_element_is_stored_once(tmp_path):
+    index = json.loads(members_of(array(), tmp_path)["pattern.json"])
+    assert len(index["patterns"]) == 2
 
 
 def test_version_1_files_still_open():
