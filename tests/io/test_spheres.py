@@ -202,6 +202,12 @@ def test_nec_columns_that_run_together(read):
     assert_field(read("\n".join(lines)))
 
 
+def test_nec_output_that_stops_between_two_frequencies_is_refused(read):
+    text = files.nec().replace("RUN TIME = 0.1", "FREQUENCY= 1.9000E+03 MHZ")
+    with pytest.raises(fp.PatternError, match="ends before the table"):
+        read(text)
+
+
 def test_nec_with_only_two_cuts_reconstructs_the_sphere(read):
     tables = files.nec_table([90.0], axis(0, 360, 5)), files.nec_table(axis(-180, 180, 5), [0.0])
     with pytest.warns(fp.PatternWarning, match="only two cuts"):

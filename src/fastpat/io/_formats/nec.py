@@ -30,7 +30,7 @@ _KEPT = (0, 1, 2, 3, 4, 5, 6, -4, -3, -2, -1)
 
 def _split(line: str) -> list[str]:
     """The cells of a row, parting fixed-width numbers that have run together."""
-    cells = re.sub(r"(?<=\d)-(?=[\d.])", " -", line).split()
+    cells = re.sub(r"(?<=\d)-(?=[\d.])", " -", line).replace(";", " ").split()
     return [cell for index, cell in enumerate(cells) if not (index == 7 and cell.isalpha())]
 
 
@@ -76,11 +76,14 @@ def _read_tables(source: Source) -> list[_Table]:
     frequency_hz = None
     requested = 0
     is_over_ground = False
+    is_solving = False  # between a frequency's heading and its table
     line = 0
     while line < len(lines):
         text = lines[line].lower()
         if "frequency" in text and (match := _FREQUENCY.search(text)):
-            frequency_hz = to_hertz(match[1], "MHz")
+            frequency_hz, is_solving = to_hertz(match[1], "MHz"), True
+        elif "run time" in text:
+            is_solving = False
         elif "card no" in text and (match := _REQUEST.search(text)):
             requested = int(match[1]) * int(match[2])
         elif "antenna environment" in text:
@@ -103,8 +106,10 @@ def _read_tables(source: Source) -> list[_Table]:
                 tables.append(
                     _Table(block.values, block.last_line, frequency_hz, quantity, is_over_ground)
                 )
-            line = block.end - 1
+            line, is_solving = block.end - 1, False
         line += 1
+    if is_solving:
+        raise source.error("the file ends before the table of its last frequency", source.last_line)
     return tables
 
 
