@@ -15,7 +15,7 @@ from fastpat.cli._options import PATH, load, reading_options, turning_options, w
 from fastpat.io._writing import WRITERS
 
 
-@click.command()
+@click.command(short_help="Write a pattern in another format.")
 @click.argument("file", type=PATH)
 @click.argument("output", type=PATH)
 @click.option(
@@ -42,7 +42,7 @@ def convert(
     fastpat.write(load(file, options), output, format=to, step_deg=step_deg, polarization=polarize)
 
 
-@click.command()
+@click.command(short_help="Fit spherical harmonics, and show the error.")
 @click.argument("file", type=PATH)
 @click.option(
     "-o",

@@ -18,7 +18,7 @@ from fastpat.cli._plot import new_figure, save
 _BEARING_DEG, _DOWNTILT_DEG = 120, 2
 
 
-@click.command()
+@click.command(short_help="Draw rays from the shipped sector panel.")
 @click.option(
     "-o",
     "--output",

@@ -15,7 +15,7 @@ from fastpat.cli._options import PATH, reading_options
 from fastpat.io._units import format_frequency
 
 
-@click.command()
+@click.command(short_help="Show what a pattern file holds.")
 @click.argument("file", type=PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @reading_options

@@ -51,7 +51,7 @@ def save(figure: Figure, output: Path) -> None:
     say(f"Saved {output}")
 
 
-@click.command()
+@click.command(short_help="Save a picture of a pattern.")
 @click.argument("file", type=PATH)
 @click.option(
     "-o",

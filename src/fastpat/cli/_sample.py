@@ -21,7 +21,7 @@ _COLUMNS = ("x", "y", "z", "power", "pdf")
 _SAMPLERS = {"warp": fastpat.WarpSampler, "rejection": fastpat.RejectionSampler}
 
 
-@click.command()
+@click.command(short_help="Stream weighted rays to a file.")
 @click.argument("file", type=PATH)
 @click.option(
     "-o",
