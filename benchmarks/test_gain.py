@@ -1,0 +1,136 @@
+"""Gain in given directions."""
+
+import numpy as np
+import plain
+import pytest
+from antennas import random_angles, sector, sector_cuts, unit_vectors
+from optional import require
+from peers import chunks
+
+import fastpat as fp
+
+
+@pytest.fixture
+def angles(size):
+    return random_angles(size(1_000_000))
+
+
+def test_hybrid(race, angles):
+    pattern, cuts = sector("hybrid"), sector_cuts()
+    theta, phi = angles
+    tables = [np.append(cut.gain_db, cut.gain_db[0]) - cut.gain_db.max() for cut in cuts]
+
+    def look_up(table, degrees):
+        fraction, cell = np.modf(degrees)
+        cell = cell.astype(np.intp)
+        return table[cell] + fraction * (table[cell + 1] - table[cell])
+
+    def indexed(theta, phi):
+        levels = look_up(tables[0], np.degrees(phi) % 360), look_up(tables[1], np.degrees(theta))
+        return 17 + plain.cross_weighted_db(*levels, "hybrid")
+
+    peers = {
+        "NumPy": lambda: plain.reconstruct_db(*cuts, theta, phi, "hybrid"),
+        "NumPy in chunks": lambda: np.concatenate(
+            [indexed(theta[c], phi[c]) for c in chunks(theta.size, 8192)]
+        ),
+    }
+    np.testing.assert_allclose(peers["NumPy in chunks"](), pattern.gain_db(theta, phi), atol=1e-9)
+    race(
+        "Hybrid reconstruction",
+        lambda: pattern.gain_db(theta, phi),
+        peers,
+        theta.size,
+        10,
+        output_bytes=8,
+    )
+
+
+def test_residual(race, angles):
+    residual, hybrid = sector("residual"), sector("hybrid")
+    peers = {"our hybrid": lambda: hybrid.gain_db(*angles)}
+    race(
+        "Residual reconstruction",
+        lambda: residual.gain_db(*angles),
+        peers,
+        angles[0].size,
+        1,
+        output_bytes=8,
+        rounds=25,
+    )
+
+
+@pytest.mark.parametrize("count", [1, 100])
+def test_small_calls(race, count):
+    pattern, cut = sector(), sector_cuts()[0]
+    nodes, levels = np.radians(cut.angles_deg - 180), cut.gain_db.copy()
+    theta, phi = random_angles(count) if count > 1 else (1.7, 0.3)
+    calls = range(2000)
+    peers = {"numpy.interp": lambda: [np.interp(phi, nodes, levels) for _ in calls]}
+    race(
+        f"A call on {count} direction{'s' * (count > 1)}",
+        lambda: [pattern.gain_db(theta, phi) for _ in calls],
+        peers,
+        len(calls),
+        0.5,
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "target"), [("F.699", 4), ("TR 38.901", 3), ("M.2101, 8 x 8", 50)]
+)
+def test_models(race, size, name, target):
+    pycraf, units = require("pycraf"), require("astropy.units")
+    theta, phi = random_angles(size(200_000 if "2101" in name else 1_000_000))
+    deg, db, half = units.deg, pycraf.conversions.dB, 0.5 * pycraf.conversions.dimless
+    directions = np.degrees(phi) * deg, (90 - np.degrees(theta)) * deg
+    element = 8 * db, 30 * db, 30 * db, 65 * deg, 65 * deg
+    # pycraf is handed the angle off the axis, which fastpat has to work out.
+    off_axis = np.degrees(np.arccos(unit_vectors(theta, phi)[:, 0])) * deg
+    pattern, function, arguments = {
+        "F.699": (
+            fp.models.itu_f699(200, 30e9, 53),
+            "fl_pattern",
+            (off_axis, 2 * units.m, 0.01 * units.m, 53 * db),
+        ),
+        "TR 38.901": (
+            fp.models.tr38901(),
+            "imt2020_single_element_pattern",
+            (*directions, *element),
+        ),
+        "M.2101, 8 x 8": (
+            fp.models.itu_m2101(8, 8, element_gain_db=8, steer_azimuth_deg=20),
+            "imt2020_composite_pattern",
+            (*directions, 20 * deg, 0 * deg, *element, half, half, 8, 8),
+        ),
+    }[name]
+    peers = {"pycraf": lambda: getattr(pycraf.antenna, function)(*arguments)}
+    np.testing.assert_allclose(
+        peers["pycraf"]().value.clip(-60), pattern.gain_db(theta, phi).clip(-60), atol=1e-6
+    )
+    race(name, lambda: pattern.gain_db(theta, phi), peers, theta.size, target, output_bytes=8)
+
+
+def test_array(race, angles):
+    rng, directions = np.random.default_rng(0), unit_vectors(*angles)
+    positions, weights = rng.uniform(-3, 3, (64, 3)), np.exp(2j * np.pi * rng.random(64)) / 8
+    pattern = fp.ArrayPattern(fp.models.isotropic(), positions, weights)
+
+    def in_chunks():
+        sums = [
+            np.exp(1j * (directions[c] @ (2 * np.pi * positions.T))) @ weights
+            for c in chunks(len(directions), 512)
+        ]
+        return np.abs(np.concatenate(sums)) ** 2
+
+    np.testing.assert_allclose(in_chunks(), pattern.gain_xyz(directions), atol=1e-10)
+    # For each element: a phase, two polynomials and a complex product.
+    race(
+        "Irregular array of 64",
+        lambda: pattern.gain_xyz(directions),
+        {"NumPy in chunks": in_chunks},
+        len(directions),
+        10,
+        flops=64 * 48,
+        rounds=3,
+    )

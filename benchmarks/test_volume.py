@@ -1,0 +1,93 @@
+"""Depositing into a volume, and receiving from it."""
+
+import numpy as np
+import peers
+import pytest
+from antennas import sector
+from scipy import sparse
+
+import fastpat as fp
+
+SIDE = 64  # voxels of one metre
+
+
+def new_volume():
+    return fp.IrradianceVolume([0] * 3, [SIDE] * 3, [SIDE] * 3)
+
+
+@pytest.fixture(params=["from one antenna", "scattered"])
+def segments(request, size):
+    count = size(200_000)
+    if request.param == "scattered":
+        starts, ends = np.random.default_rng(0).uniform(0, SIDE, (2, count, 3))
+        return request.param, starts, ends, np.full(count, 1 / count)
+    rays = fp.WarpSampler(sector()).sample(count, seed=1)
+    starts = np.tile([24.3, 31.6, 40.2], (count, 1))
+    return request.param, starts, starts + 23 * rays.directions, rays.power
+
+
+def deposit_in_numpy(sums, basis, starts, ends, power):
+    """Sorts each segment's crossings of the faces, and adds by a sparse product."""
+    for some in peers.chunks(len(starts), 20_000):
+        first, span = starts[some], ends[some] - starts[some]
+        crossings = [np.zeros((len(first), 1)), np.ones((len(first), 1))]
+        for low, delta, start in zip(
+            np.minimum(first, first + span).T, span.T, first.T, strict=True
+        ):
+            faces = np.ceil(low)[:, None] + np.arange(int(np.abs(delta).max()) + 1)
+            crossings.append(((faces - start[:, None]) / delta[:, None]).clip(0, 1))
+        t = np.sort(np.concatenate(crossings, axis=1), axis=1)
+        segment, step = np.nonzero(np.diff(t, axis=1))
+        entry, leave = t[segment, step], t[segment, step + 1]
+        cells = (first[segment] + (entry + leave)[:, None] / 2 * span[segment]).astype(np.intp)
+        weights = (leave - entry) * (power[some] * np.linalg.norm(span, axis=1))[segment]
+        matrix = sparse.coo_array(
+            (weights.astype("f4"), (cells @ [SIDE**2, SIDE, 1], segment)), (SIDE**3, len(first))
+        )
+        sums += matrix @ basis(-span.astype("f4"))
+    return sums
+
+
+def test_deposit(race, segments):
+    label, *arrays = segments
+    volume, basis, sums = new_volume(), peers.sphericart_basis(7), np.zeros((SIDE**3, 64), "f4")
+    volume.deposit(*arrays)
+    expected = deposit_in_numpy(sums, basis, *arrays)
+    np.testing.assert_allclose(
+        volume.coefficients.reshape(-1, 64), expected, atol=2e-4 * expected.max()
+    )
+    rivals = {"NumPy, SciPy + sphericart": lambda: deposit_in_numpy(sums, basis, *arrays)}
+    race(
+        f"`deposit`, {label}", lambda: volume.deposit(*arrays), rivals, len(arrays[2]), 10, rounds=3
+    )
+
+
+def test_deposit_on_two_threads(race, segments):
+    label, *arrays = segments
+    volume = new_volume()
+    rivals = {"one thread": lambda: volume.deposit(*arrays, workers=1)}
+    race(
+        f"`deposit`, {label}, two threads",
+        lambda: volume.deposit(*arrays, workers=2),
+        rivals,
+        len(arrays[2]),
+        1.5,
+        rounds=5,
+    )
+
+
+def test_receive(race, size):
+    volume = fp.IrradianceVolume([0] * 3, [1] * 3, [size(128), 128, 128])
+    volume.coefficients[...] = np.random.default_rng(0).random(64)
+    antenna = fp.models.tr38901().to_sh(7)
+    rows, weights = volume.coefficients.reshape(-1, 64), antenna.coefficients.astype("f4")
+    np.testing.assert_allclose(
+        volume.receive(antenna, clip=False).ravel(), rows @ weights, rtol=1e-4
+    )
+    race(
+        "`receive`, 128³ voxels",
+        lambda: volume.receive(antenna),
+        {"NumPy's BLAS": lambda: rows @ weights},
+        len(rows),
+        1,
+    )
