@@ -219,6 +219,7 @@ def test_the_wrong_format_is_refused(read, format):
         (files.zipped(files.pafx_members())[:-30], "damaged or cut short"),
         ("0 180 100000\n0 360 100000\n1 0 0 0\n", "line 2: .*over the limit"),
         ("cut\n0 1 9999999999 0 1 1 2\n1 0 0 0\n", "line 2: .*over the limit"),
+        ("theta,phi,dBi\n0,1e308,1\n90,1e308,1\n180,1e308,1\n", "angle that is not a usable"),
         ("cut\n0 1 1 0 1 1 3\n1 0 0 0 0 0\n", "near-field"),
     ],
     ids=lambda value: str(value)[:20],

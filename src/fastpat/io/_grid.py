@@ -36,12 +36,6 @@ class Grid(NamedTuple):
     values: Values  # (rows, columns, 1 or 2)
 
 
-def on_axes(theta_deg: Floats, phi_deg: Floats, values: Values) -> Samples:
-    """The samples of a table in which φ varies fastest."""
-    theta, phi = np.repeat(theta_deg, len(phi_deg)), np.tile(phi_deg, len(theta_deg))
-    return Samples(theta, phi, values.reshape(len(theta), -1))
-
-
 def to_degrees(radians: Floats) -> Floats:
     """Degrees, made round again where they were so before being printed in radians."""
     degrees = np.degrees(radians)

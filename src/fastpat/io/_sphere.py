@@ -24,6 +24,7 @@ from fastpat.io._source import Source
 from fastpat.patterns import Pattern, ScatteredPattern
 
 _NEIGHBOURS = 6
+_LARGEST_ANGLE_DEG = 1e9  # beyond which rounding blurs the direction
 
 
 def whole_sphere(source: Source, samples: Samples, last_line: int | None = None) -> Draft:
@@ -34,25 +35,29 @@ def whole_sphere(source: Source, samples: Samples, last_line: int | None = None)
     """
     if len(samples.values) == 0:
         raise source.error("the table has no samples", last_line)
-    if not (np.isfinite(samples.theta_deg).all() and np.isfinite(samples.phi_deg).all()):
-        raise source.error("the table has an angle that is not a finite number")
-    if np.isnan(samples.values).any():
-        raise source.error("the table has a value that is not a usable gain or field")
-
     grid, unfinished = as_written(samples)
+    if grid is not None and not unfinished and has_distinct_axes(grid):
+        return whole_sphere_of_table(source, grid)
     if grid is not None and unfinished and last_line is not None and source.options.fill is None:
         _refuse_unfinished(source, samples, unfinished, last_line)
-    if grid is not None and not unfinished and has_distinct_axes(grid):
-        grid = grid if is_standard(grid) else folded_table(grid)
-    else:
-        _note_repeats(source, samples)
-        samples = folded(samples)
-        if (cuts := _as_two_cuts(source, samples)) is not None:
-            return cuts
-        grid = gathered(samples)
+
+    _refuse_non_numbers(source, samples)
+    _note_repeats(source, samples)
+    samples = folded(samples)
+    if (cuts := _as_two_cuts(source, samples)) is not None:
+        return cuts
+    grid = gathered(samples)
     if grid is None:
         return _scattered(source, samples)
+    _refuse_too_little(source, grid)
+    return completed(source, grid)
 
+
+def whole_sphere_of_table(source: Source, grid: Grid) -> Grid:
+    """The same for a format that gives its two axes, which may have any range and order."""
+    _refuse_non_numbers(source, grid)
+    if not is_standard(grid):
+        grid = folded_table(grid)
     _refuse_too_little(source, grid)
     return completed(source, grid)
 
@@ -60,6 +65,13 @@ def whole_sphere(source: Source, samples: Samples, last_line: int | None = None)
 def is_surface(theta_deg: Floats, phi_deg: Floats) -> bool:
     """Whether both angles vary, as they do not in one cut or one direction."""
     return bool(np.ptp(theta_deg) > 0 and np.ptp(phi_deg) > 0)
+
+
+def _refuse_non_numbers(source: Source, table: Grid | Samples) -> None:
+    if not all(np.abs(angles).max() < _LARGEST_ANGLE_DEG for angles in table[:2]):
+        raise source.error("the table has an angle that is not a usable number")
+    if np.isnan(table.values).any():
+        raise source.error("the table has a value that is not a usable gain or field")
 
 
 def _refuse_unfinished(source: Source, samples: Samples, unfinished: int, line: int) -> None:

@@ -16,11 +16,11 @@ from fastpat.io._arrays import Floats, Values
 from fastpat.io._blocks import declared_count
 from fastpat.io._cuts import to_zenith_deg
 from fastpat.io._entry import Draft, Entry, Format, Level
-from fastpat.io._grid import Samples, on_axes
+from fastpat.io._grid import Grid, Samples
 from fastpat.io._options import SPHERE_OPTIONS
 from fastpat.io._polarization import from_circular, from_polar, turned, with_power
 from fastpat.io._source import Source, quoted
-from fastpat.io._sphere import whole_sphere
+from fastpat.io._sphere import whole_sphere, whole_sphere_of_table
 from fastpat.io._units import (
     add_powers_db,
     db_to_amplitude,
@@ -206,16 +206,17 @@ def _build(
         values = _total(source, str(document.get("nominal_polarization")), gains_db, columns)
 
     if "theta" in columns and "phi" in columns:
-        samples = Samples(columns["theta"], columns["phi"], values)
-    else:
-        theta, phi = (_axis(source, document, key) for key in ("Theta_Sampling", "Phi_Sampling"))
-        if len(theta) * len(phi) != len(values):
-            raise source.error(
-                f"Data_Set has {len(values)} rows, but the sampling needs {len(theta)} x {len(phi)}"
-            )
-        samples = on_axes(theta, phi, values)
-    theta, phi = to_zenith_deg(samples.theta_deg, vertical_angle), sense * samples.phi_deg
-    return whole_sphere(source, Samples(theta, phi, samples.values))
+        theta, phi = to_zenith_deg(columns["theta"], vertical_angle), sense * columns["phi"]
+        return whole_sphere(source, Samples(theta, phi, values))
+    down, around = (_axis(source, document, key) for key in ("Theta_Sampling", "Phi_Sampling"))
+    if len(down) * len(around) != len(values):
+        raise source.error(
+            f"Data_Set has {len(values)} rows, but the sampling needs {len(down)} x {len(around)}"
+        )
+    table = values.reshape(len(down), len(around), -1)
+    return whole_sphere_of_table(
+        source, Grid(to_zenith_deg(down, vertical_angle), sense * around, table)
+    )
 
 
 def _total(

@@ -12,10 +12,10 @@ from fastpat.io._arrays import Floats
 from fastpat.io._blocks import RowFormat, next_content, read_block
 from fastpat.io._cells import delimiter_of, split_cells, to_number
 from fastpat.io._entry import Draft, Entry, Format, Level
-from fastpat.io._grid import on_axes
+from fastpat.io._grid import Grid
 from fastpat.io._options import SPHERE_OPTIONS
 from fastpat.io._source import Source, quoted
-from fastpat.io._sphere import whole_sphere
+from fastpat.io._sphere import whole_sphere_of_table
 from fastpat.io._units import add_powers_db, hertz_per_unit, known_frequency
 
 # A matrix begins with its frequency, the name of its columns' axis, and their angles.
@@ -104,7 +104,7 @@ def _with_total(by_name: dict[str, _Matrix]) -> dict[str, _Matrix]:
 
 def _build(source: Source, matrix: _Matrix, input_dbm: float) -> Draft:
     gain_db = matrix.power_db - input_dbm * matrix.is_dbm  # the values are EIRP
-    return whole_sphere(source, on_axes(matrix.theta_deg, matrix.phi_deg, gain_db))
+    return whole_sphere_of_table(source, Grid(matrix.theta_deg, matrix.phi_deg, gain_db[..., None]))
 
 
 def _recognises(source: Source) -> bool:

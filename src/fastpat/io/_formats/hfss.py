@@ -18,11 +18,11 @@ from fastpat.io._blocks import (
 )
 from fastpat.io._cells import first_number, key_and_value, leading_rows
 from fastpat.io._entry import Draft, Entry, Format, Level
-from fastpat.io._grid import on_axes
+from fastpat.io._grid import Grid
 from fastpat.io._options import SPHERE_OPTIONS
 from fastpat.io._polarization import from_parts
 from fastpat.io._source import Source
-from fastpat.io._sphere import whole_sphere
+from fastpat.io._sphere import whole_sphere_of_table
 from fastpat.io._units import to_hertz
 
 
@@ -71,7 +71,8 @@ def _build(source: Source, theta: list[float], phi: list[float], rows: Floats) -
     theta_deg, phi_deg = (
         np.linspace(start, stop, int(count)) for start, stop, count in (theta, phi)
     )
-    return whole_sphere(source, on_axes(theta_deg, phi_deg, from_parts(rows)))
+    field = from_parts(rows).reshape(len(theta_deg), len(phi_deg), 2)
+    return whole_sphere_of_table(source, Grid(theta_deg, phi_deg, field))
 
 
 FORMAT = Format("ffd", _recognises, _parse, SPHERE_OPTIONS | {"input_power_w"})
