@@ -52,17 +52,23 @@ def reconstruct(horizontal, vertical, method="residual"):
 
 
 @every_case
-def test_agrees_with_the_plain_version(horizontal, vertical):
+@pytest.mark.parametrize("samples_per_degree", [1, 8])
+def test_agrees_with_the_plain_version(horizontal, vertical, samples_per_degree):
+    cuts = []
+    for levels in horizontal, vertical:
+        angles = np.arange((len(levels) - 1) * samples_per_degree + 1) / samples_per_degree
+        cuts.append(fp.Cut(angles, np.interp(angles, CIRCLE[: len(levels)], levels)))
+    theta, phi = THETA, PHI
+    if samples_per_degree == 1:  # such cuts are tabulated, so compare at the nodes
+        theta, phi = np.radians(np.degrees([THETA, PHI]).round())
     expected = plain_residual.residual(
-        CIRCLE, horizontal, CIRCLE[: len(vertical)], vertical, THETA, PHI
+        *(x for cut in cuts for x in (cut.angles_deg, cut.gain_db)), theta, phi
     )
-    pattern = reconstruct(horizontal, vertical)
-    np.testing.assert_allclose(pattern.gain_db(THETA, PHI), expected, rtol=0, atol=1e-7)
-    single = pattern.gain_db(THETA.astype("f4"), PHI.astype("f4"))
+    for method in "residual", "auto":
+        pattern = fp.CutPattern(*cuts, method=method)
+        np.testing.assert_allclose(pattern.gain_db(theta, phi), expected, rtol=0, atol=1e-7)
+    single = pattern.gain_db(theta.astype("f4"), phi.astype("f4"))
     np.testing.assert_allclose(single, expected, rtol=0, atol=5e-3)
-    np.testing.assert_array_equal(
-        reconstruct(horizontal, vertical, "auto").gain(THETA, PHI), pattern.gain(THETA, PHI)
-    )
 
 
 @every_case
@@ -84,13 +90,15 @@ def test_is_continuous_with_one_value_at_each_pole(horizontal, vertical):
 
 
 @pytest.mark.parametrize("cone_deg", [90, 94])
-def test_consistent_cuts_are_returned(cone_deg):
+def test_consistent_cuts_are_returned_at_and_between_their_samples(cone_deg):
     horizontal, vertical = cuts_on_cone(cone_deg)
-    pattern = reconstruct(horizontal, vertical)
-    np.testing.assert_allclose(
-        pattern.gain_db(np.radians(cone_deg), np.radians(CIRCLE)), horizontal, atol=1e-9
+    pattern, angles = reconstruct(horizontal, vertical), np.arange(0, 360, 0.2)
+    returned = (
+        pattern.gain_db(*np.radians([cone_deg + 0 * angles, angles])),
+        pattern.gain_db(np.radians(angles), 0.0),
     )
-    np.testing.assert_allclose(pattern.gain_db(np.radians(CIRCLE), 0.0), vertical, atol=1e-9)
+    expected = [np.interp(angles, CIRCLE, cut, period=360) for cut in (horizontal, vertical)]
+    np.testing.assert_allclose(returned, expected, rtol=0, atol=1e-9)
 
 
 def test_a_twin_beam_peaks_where_the_cuts_say():

@@ -274,3 +274,15 @@ def test_bad_segments_are_refused_before_anything_changes(which, value, cause):
 def test_bad_arguments_are_refused(call, cause):
     with pytest.raises(fp.PatternError, match=cause):
         call()
+
+
+def test_a_walk_of_more_steps_than_one_round_holds():
+    volume = fp.IrradianceVolume([0, 0, 0], [20_000, 2, 1], (20_000, 2, 1), 0, dtype=np.float64)
+    starts, ends = (
+        np.array([[-5, 0.1, 0.5], [19_000.5, 1.7, 0.2]]),
+        np.array([[30_000, 1.9, 0.6], [7.2, 0.3, 0.9]]),
+    )
+    volume.deposit(starts, ends, [1, 2])
+    np.testing.assert_allclose(
+        volume.irradiance(), lengths_by_clipping(volume, starts, ends) @ [1, 2], atol=1e-9
+    )

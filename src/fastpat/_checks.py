@@ -53,10 +53,13 @@ def vectors(name: str, array: NDArray[Any], width: int = 3) -> NDArray[Any]:
 def unit_vectors(name: str, values: ArrayLike) -> Doubles:
     """Finite, non-zero vectors, scaled to unit length, as (n, 3)."""
     array = vectors(name, finite(name, values)).reshape(-1, 3)
-    largest = np.abs(array).max(axis=1)
-    require(name, array, largest > 0, "a non-zero vector")
-    array /= largest[:, None]
-    array /= np.sqrt(np.einsum("ij,ij->i", array, array))[:, None]
+    squares = np.einsum("ij,ij->i", array, array)
+    if not (squares.min(initial=1) > 1e-290 and squares.max(initial=1) < 1e290):
+        largest = np.abs(array).max(axis=1)
+        require(name, array, largest > 0, "a non-zero vector")
+        array /= largest[:, None]
+        squares = np.einsum("ij,ij->i", array, array)
+    array *= (1 / np.sqrt(squares))[:, None]
     return array
 
 

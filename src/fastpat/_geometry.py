@@ -34,13 +34,6 @@ def to_angles(
     return result
 
 
-def tangent_frame(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats]:
-    """θ̂ and φ̂, each of shape (..., 3): the directions a quarter turn on along each angle."""
-    theta, phi = np.broadcast_arrays(theta, phi)
-    quarter = math.pi / 2
-    return to_directions(theta + quarter, phi), to_directions(quarter, phi + quarter)
-
-
 def orientation(
     azimuth_deg: ArrayLike | None = None,
     downtilt_deg: ArrayLike = 0,

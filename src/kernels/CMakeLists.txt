@@ -1,15 +1,15 @@
 # Compiled once.
 set(plain_sources
     api.c axis.c fft.c kdtree_build.c matrix.c models/model.c numbers.c object.c pattern.c
-    reconstruction/cuts.c reconstruction/factorize.c reconstruction/reconcile.c
-    sampling/tree.c sh/legendre.c simd/dispatch.c volume/volume.c)
+    reconstruction/cuts.c reconstruction/factorize.c reconstruction/reconcile.c reconstruction/tabulate.c
+    sampling/index.c sampling/tree.c sh/legendre.c sh/table.c simd/dispatch.c volume/volume.c)
 
 # Compiled for each instruction level, in both precisions. Each kind of pattern is one such file.
 file(GLOB vector_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
      patterns/*.c models/*.c)
 list(REMOVE_ITEM vector_sources ${plain_sources})
 list(APPEND vector_sources
-     block.c convert.c evaluate.c sampling/rejection.c sampling/sample.c sampling/warp.c
+     block.c convert.c evaluate.c lookup.c sampling/rejection.c sampling/sample.c sampling/warp.c
      volume/deposit.c volume/receive.c)
 
 # Compiled for each instruction level, in double precision only.

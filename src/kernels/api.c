@@ -130,8 +130,9 @@ fastpat_status fastpat_pattern_from_sh(int degree, const double *coefficients,
     fastpat_status status = result ? fp_sh_check(degree, coefficients) : FASTPAT_NULL_ARGUMENT;
     if (status != FASTPAT_OK)
         return status;
-    return degree > FP_HIGHEST_SUMMED_DEGREE ? fp_sh_table_new(degree, coefficients, true, result)
-                                             : fp_sh_series_new(degree, coefficients, true, result);
+    return degree > FP_HIGHEST_SUMMED_DEGREE
+               ? fp_sh_table_new(degree, coefficients, true, 1 << FP_F32 | 1 << FP_F64, result)
+               : fp_sh_series_new(degree, coefficients, true, result);
 }
 
 fastpat_status fastpat_sh_project(const fastpat_pattern *pattern, int degree, uint64_t samples,
@@ -155,7 +156,9 @@ fastpat_status fastpat_sh_rotate_batch(int degree, const double *coefficients, s
     for (size_t i = 0; i < count; i++)
         if (!fp_is_rotation(rotations + 9 * i))
             return FASTPAT_BAD_ROTATION;
-    return fp_sh_rotate()(degree, count, coefficients, 0, rotations, 9, rotated);
+    fp_rotation_batch batch = {count,   coefficients,           rotations, 0, 9,
+                               rotated, count >= FP_LEAST_STACK};
+    return fp_sh_rotate()(degree, &batch);
 }
 
 fastpat_status fastpat_sh_rotate(int degree, const double *coefficients, const double rotation[9],

@@ -45,12 +45,8 @@ static double inverse_width(const fp_axis *axis, size_t cell) {
 static bool build_guide(void *owner, fp_axis *axis) {
     const double *nodes = axis->nodes.f64;
     double span = nodes[axis->cells] - nodes[0], wanted_slots = 1;
-    if (!fp_table_allocate(owner, &axis->inverse_widths, axis->cells))
-        return false;
-    for (size_t cell = 0; cell < axis->cells; cell++) {
-        fp_table_set(&axis->inverse_widths, cell, inverse_width(axis, cell));
+    for (size_t cell = 0; cell < axis->cells; cell++)
         wanted_slots = fmax(wanted_slots, 1.25 * span * inverse_width(axis, cell));
-    }
     axis->slots = (size_t)fmin(ceil(wanted_slots), MOST_SLOTS);
     axis->scale = (double)axis->slots / span;
     if (!fp_table_allocate(owner, &axis->guide, axis->slots + 1))
@@ -74,7 +70,9 @@ static bool prepare_search(void *owner, fp_axis *axis) {
     axis->is_even = true;
     for (size_t i = 1; i < axis->cells; i++)
         axis->is_even &= fabs(nodes[i] - (nodes[0] + (double)i * step)) < 1e-14;
-    return axis->is_even || build_guide(owner, axis);
+    bool complete = axis->is_even || build_guide(owner, axis);
+    axis->start = nodes[0] * axis->scale;
+    return complete;
 }
 
 static bool allocate_nodes(void *owner, fp_axis *axis, size_t count) {

@@ -15,8 +15,9 @@ typedef struct {
 
     bool is_even;
     double scale; /* cells per radian if even, else slots of the guide per radian */
+    double start; /* the first node times that */
     size_t slots;
-    fp_table guide, inverse_widths;
+    fp_table guide;
     int search_width; /* a power of two: how many cells past the guide's the right one can lie */
 } fp_axis;
 
@@ -36,43 +37,5 @@ bool fp_axis_even(void *owner, fp_axis *axis, double low, double high, size_t ce
 
 /* For set-up code: linear interpolation in one value for each node. */
 double fp_axis_interpolate(const fp_axis *axis, const double *values, double angle);
-
-#ifdef FP_BITS
-#include "simd/vector.h"
-
-typedef struct {
-    vint cell;
-    vreal fraction; /* in [0, 1] */
-} axis_position;
-
-INLINE axis_position axis_locate(const fp_axis *axis, vreal angle) {
-    const real last_cell = R(axis->cells - 1), scale = R(axis->scale);
-    const real start = R(axis->nodes.f64[0] * axis->scale);
-    if (axis->is_even) {
-        vreal cell = vround(vclamp(angle * scale - (start + R(0.5)), 0, last_cell));
-        /* Subtracting the cell before rounding, and restoring what `scale` lost, keeps float32
-         * accurate on the steep side of a null. */
-        vreal fraction = angle * scale - (start + cell);
-        if (FP_BITS == 32)
-            fraction += angle * R(axis->scale - scale);
-        return (axis_position){vround_to_int(cell), vclamp(fraction, 0, 1)};
-    }
-    vint slot = vround_to_int(vclamp(angle * scale - start, 0, R(axis->slots)));
-    vreal cell = vgather(TABLE(axis->guide), slot);
-    for (int step = axis->search_width / 2; step > 0; step /= 2) {
-        vreal next = vmin(cell + R(step), vsplat(last_cell));
-        cell = vselect(angle >= vgather(TABLE(axis->nodes), vround_to_int(next)), next, cell);
-    }
-    vint index = vround_to_int(cell);
-    vreal offset = angle - vgather(TABLE(axis->nodes), index);
-    return (axis_position){index,
-                           vclamp(offset * vgather(TABLE(axis->inverse_widths), index), 0, 1)};
-}
-
-/* Linear interpolation in a table with one value for each node. */
-INLINE vreal axis_value(const real *table, axis_position at) {
-    return vlerp(vgather(table, at.cell), vgather(table + 1, at.cell), at.fraction);
-}
-#endif
 
 #endif

@@ -15,15 +15,33 @@ static real *row_of(fp_column column, size_t row) {
     return (real *)(column.data + (ptrdiff_t)row * column.stride);
 }
 
+/* Asks for the rows after this block, so that they arrive while it is being worked on. */
+INLINE void prefetch_next(const real *rows, size_t count) {
+    for (size_t i = count; i < 2 * count; i += 64 / sizeof(real))
+        __builtin_prefetch((const void *)((uintptr_t)rows + i * sizeof(real)), 0, 2);
+}
+
+/* A whole block, which has a fixed size, is copied without a call. */
+INLINE void copy_rows(real *restrict target, const real *restrict source, size_t count) {
+    if (count < BLOCK_SIZE)
+        memcpy(target, source, count * sizeof(real));
+    else
+#pragma GCC unroll 32
+        for (int i = 0; i < BLOCK_SIZE; i += LANES)
+            vstore(target + i, vload(source + i));
+}
+
 void block_load(const fp_block *block, vreal *values, fp_column column, size_t first) {
     real *target = (real *)values;
     size_t count = (size_t)block->count;
     values[block->vectors - 1] = vsplat(1);
-    if (column.stride == sizeof(real))
-        memcpy(target, row_of(column, first), count * sizeof(real));
-    else
+    if (column.stride == sizeof(real)) {
+        copy_rows(target, row_of(column, first), count);
+        prefetch_next(row_of(column, first), count);
+    } else {
         for (size_t i = 0; i < count; i++)
             target[i] = *row_of(column, first + i);
+    }
 }
 
 /* Zero, huge and non-finite input is rare, so it is mended lane by lane, outside the hot loops. */
@@ -113,6 +131,7 @@ void block_load_xyz(fp_block *block, const fp_column *columns, size_t first, siz
         for (int i = 0; i < BLOCK_SIZE; i++)
             for (int axis = 0; axis < 3; axis++)
                 target[axis * BLOCK_SIZE + i] = source[3 * i + axis];
+        prefetch_next(source, 3 * BLOCK_SIZE);
     } else {
         for (int axis = 0; axis < 3; axis++)
             block_load(block, block->xyz[axis], columns[axis], first);
@@ -137,11 +156,13 @@ void block_store(const fp_block *block, vreal *values, fp_column column, size_t 
     for (size_t i = 0; block->any_invalid && i < count; i++)
         if (block->invalid[i])
             source[i] = NAN;
-    if (column.stride == sizeof(real))
-        memcpy(row_of(column, first), source, count * sizeof(real));
-    else
+    if (column.stride == sizeof(real)) {
+        copy_rows(row_of(column, first), source, count);
+        prefetch_next(row_of(column, first), count);
+    } else {
         for (size_t i = 0; i < count; i++)
             *row_of(column, first + i) = source[i];
+    }
 }
 
 void block_store_xyz(const fp_block *block, block_values *xyz, const fp_column *columns,
@@ -152,6 +173,7 @@ void block_store_xyz(const fp_block *block, block_values *xyz, const fp_column *
         for (int i = 0; i < BLOCK_SIZE; i++)
             for (int axis = 0; axis < 3; axis++)
                 target[3 * i + axis] = source[axis * BLOCK_SIZE + i];
+        prefetch_next(target, 3 * BLOCK_SIZE);
     } else {
         for (int axis = 0; axis < 3; axis++)
             block_store(block, xyz[axis], columns[axis], first);
@@ -164,7 +186,7 @@ void block_need_theta(fp_block *block) {
     /* Unlike acos z, this keeps its precision at the poles. */
     const vreal *x = block->xyz[0], *y = block->xyz[1], *z = block->xyz[2];
     FOR_VECTORS(i, block)
-        block->theta[i] = vsqrt(x[i] * x[i] + y[i] * y[i]);
+        block->theta[i] = vquick_sqrt(x[i] * x[i] + y[i] * y[i]);
     FOR_VECTORS(i, block)
         block->theta[i] = vatan2(block->theta[i], z[i]);
     block->known |= KNOWS_THETA;

@@ -11,7 +11,8 @@
 #include "loop.h"
 #include "simd/elementary.h"
 
-enum { BLOCK_SIZE = 128, BLOCK_VECTORS = BLOCK_SIZE / LANES };
+/* Small enough that the prefetches for the next block do not queue up. */
+enum { BLOCK_SIZE = 512 / sizeof(real), BLOCK_VECTORS = BLOCK_SIZE / LANES };
 enum { KNOWS_THETA = 1, KNOWS_PHI = 2, KNOWS_ANGLES = 3, KNOWS_XYZ = 4 };
 
 /* One number for each direction of a block. */
@@ -92,10 +93,13 @@ typedef struct {
     vreal theta[3], phi[3];
 } tangent_frame;
 
-INLINE tangent_frame tangent_frame_at(vreal theta, vreal phi) {
-    vsincos_pair zenith = vsincos(theta), azimuth = vsincos(phi);
+INLINE tangent_frame tangent_frame_of(vsincos_pair zenith, vsincos_pair azimuth) {
     return (tangent_frame){{zenith.cos * azimuth.cos, zenith.cos * azimuth.sin, -zenith.sin},
                            {-azimuth.sin, azimuth.cos, vsplat(0)}};
+}
+
+INLINE tangent_frame tangent_frame_at(vreal theta, vreal phi) {
+    return tangent_frame_of(vsincos(theta), vsincos(phi));
 }
 
 #endif

@@ -25,7 +25,7 @@ void KERNEL(fp_to_angles)(const void *state, size_t count, const fp_column *colu
 void KERNEL(fp_elementary)(const void *state, size_t count, const fp_column *columns) {
     (void)state;
     fp_block block;
-    block_values x, y, results[7];
+    block_values x, y, results[9];
     FOR_BLOCKS(first, count) {
         block_start(&block, count - first);
         block_load(&block, x, columns[0], first);
@@ -38,8 +38,10 @@ void KERNEL(fp_elementary)(const void *state, size_t count, const fp_column *col
             results[4][i] = vsincos_turns(x[i]).sin;
             results[5][i] = vsincos_turns(x[i]).cos;
             results[6][i] = vatan2(y[i], x[i]);
+            results[7][i] = vsin_near_zero(x[i]);
+            results[8][i] = vcos_near_zero(x[i]);
         }
-        for (int result = 0; result < 7; result++)
+        for (int result = 0; result < 9; result++)
             block_store(&block, results[result], columns[2 + result], first);
     }
 }

@@ -95,7 +95,7 @@ bool fp_kdtree_build(void *owner, fp_kdtree *tree, const double *points, const d
     /* Room for the worst case. The pages that are never touched cost nothing. */
     *tree = (fp_kdtree){.nodes = fp_allocate(owner, 2 * count, sizeof *tree->nodes),
                         .points = fp_allocate(owner, count, sizeof *tree->points),
-                        .values = fp_allocate(owner, count, sizeof *tree->values)};
+                        .values = fp_allocate(owner, count + 1, sizeof *tree->values)};
     item *items = malloc(count * sizeof *items);
     bool complete = items && tree->nodes && tree->points && tree->values;
     if (complete) {

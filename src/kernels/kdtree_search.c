@@ -4,7 +4,7 @@
  * then takes only min and max, and ties always fall the same way, whatever else is in the packet.
  */
 #include "kdtree.h"
-#include "simd/vector.h"
+#include "simd/gather.h"
 
 /* Added to squared distances, so that an index alone is never a subnormal number. */
 #define LEAST_DISTANCE 1e-300
@@ -65,7 +65,9 @@ INLINE vreal search(const fp_kdtree *tree, int k, const vreal query[3], vreal *b
     }
     vreal sum = vsplat(0);
     for (int i = 0; i < k; i++)
-        sum += vgather(tree->values, (vint)best[i] & index_mask);
+        best[i] = (vreal)((vint)best[i] & index_mask);
+    for (int i = 0; i < k; i++)
+        sum += vgather_pair(tree->values, (vint *)&best[i]).first;
     return sum / (double)k;
 }
 

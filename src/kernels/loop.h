@@ -26,7 +26,7 @@ static inline void fp_interleaved(fp_column *columns, int width, const void *dat
 /* No state. */
 FP_DISPATCH(fp_loop, fp_to_directions); /* theta, phi -> x, y, z */
 FP_DISPATCH(fp_loop, fp_to_angles);     /* x, y, z -> theta, phi */
-/* For the accuracy tests. x, y -> exp2 x, log2 x, sin x, cos x, the same in turns, atan2(y, x) */
+/* For the accuracy tests. x, y -> each function of simd/elementary.h */
 FP_DISPATCH(fp_loop, fp_elementary);
 
 #endif

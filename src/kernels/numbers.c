@@ -40,4 +40,11 @@ static int compare(const void *first, const void *second) {
     return (a > b) - (a < b);
 }
 
-void fp_sort(double *values, size_t count) { qsort(values, count, sizeof *values, compare); }
+size_t fp_sort_distinct(double *values, size_t count, double tolerance) {
+    size_t kept = 0;
+    qsort(values, count, sizeof *values, compare);
+    for (size_t i = 0; i < count; i++)
+        if (kept == 0 || values[i] > values[kept - 1] + tolerance)
+            values[kept++] = values[i];
+    return kept;
+}

@@ -16,6 +16,8 @@ bool fp_all_levels(const double *decibels, size_t count);
 double fp_highest(const double *values, size_t count);
 double fp_lowest(const double *values, size_t count);
 double fp_clamp(double value, double low, double high);
-void fp_sort(double *values, size_t count);
+/* Sorts, and drops each value within `tolerance` of the last one kept. Returns how many are left.
+ */
+size_t fp_sort_distinct(double *values, size_t count, double tolerance);
 
 #endif

@@ -59,7 +59,7 @@ void fp_release(const void *handle) {
 }
 
 bool fp_table_allocate(void *owner, fp_table *table, size_t count) {
-    table->f32 = fp_allocate(owner, count, sizeof(float));
-    table->f64 = fp_allocate(owner, count, sizeof(double));
+    table->f32 = fp_allocate(owner, count + 1, sizeof(float));
+    table->f64 = fp_allocate(owner, count + 1, sizeof(double));
     return table->f32 && table->f64;
 }

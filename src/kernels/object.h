@@ -25,7 +25,8 @@ bool fp_adopt(void *owner, const void *child);
 /* Drops one reference. NULL is ignored. */
 void fp_release(const void *handle);
 
-/* Numbers kept in both precisions, so that neither build of a kernel converts as it reads. */
+/* Numbers kept in both precisions, so that neither build of a kernel converts as it reads. A
+ * spare zero follows them, since kernels read in pairs. */
 typedef struct {
     float *f32;
     double *f64;

@@ -22,17 +22,15 @@ bool fp_pattern_set_mesh(fastpat_pattern *pattern, int axis, const double *angle
     }
     size_t stop_count = 0;
     for (size_t i = 0; i < count; i++)
-        if (angles[i] > low && angles[i] < high - 2 * FINEST_MESH)
+        if (angles[i] > low + FINEST_MESH && angles[i] < high - FINEST_MESH)
             stops[stop_count++] = angles[i];
-    fp_sort(stops, stop_count);
+    stop_count = fp_sort_distinct(stops, stop_count, FINEST_MESH);
     stops[stop_count++] = high;
 
     size_t cells = 0;
     edges[0] = low;
     for (size_t i = 0; i < stop_count; i++) {
         double start = edges[cells], width = stops[i] - start;
-        if (width < FINEST_MESH)
-            continue;
         size_t parts = divisions(width, widest);
         for (size_t part = 1; part < parts; part++)
             edges[++cells] = start + width * (double)part / (double)parts;
@@ -61,4 +59,11 @@ fastpat_status fp_pattern_finish(void *pattern, bool complete, fastpat_pattern *
     if (!complete)
         fp_release(pattern);
     return complete ? FASTPAT_OK : FASTPAT_OUT_OF_MEMORY;
+}
+
+void fp_gain_db_on_cone(const fastpat_pattern *pattern, double theta, const double *phi,
+                        size_t count, double *gain_db) {
+    const fp_column columns[] = {
+        {(char *)&theta, 0}, {(char *)phi, sizeof *phi}, {(char *)gain_db, sizeof *gain_db}};
+    fp_gain_db_at_angles(FP_F64)(pattern, count, columns);
 }

@@ -67,6 +67,10 @@ static inline const fastpat_pattern *fp_pattern_unrotated(const fastpat_pattern 
     return pattern->unrotated ? pattern->unrotated : pattern;
 }
 
+/* For set-up code: dBi at one zenith angle and `count` azimuths. */
+void fp_gain_db_on_cone(const fastpat_pattern *pattern, double theta, const double *phi,
+                        size_t count, double *gain_db);
+
 /* The state of these loops is a pattern. */
 FP_DISPATCH(fp_loop, fp_gain_at_angles);    /* theta, phi -> gain */
 FP_DISPATCH(fp_loop, fp_gain_db_at_angles); /* theta, phi -> dBi */

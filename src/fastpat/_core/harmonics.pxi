@@ -1,9 +1,18 @@
 cdef extern from "sh/sh.h" nogil:
     const int FP_HIGHEST_SUMMED_DEGREE
+    const size_t FP_LEAST_STACK
     const uint64_t FP_MAX_PROJECTION_SAMPLES
 
     ctypedef struct fp_legendre:
         int degree
+
+    ctypedef struct fp_rotation_batch:
+        size_t count
+        const double *coefficients
+        const double *rotations
+        size_t coefficient_stride, rotation_stride
+        double *rotated
+        bint is_stack
 
     ctypedef void fp_basis_kernel(
         const fp_legendre *, size_t, const fp_column *, fp_precision, void *
@@ -11,14 +20,12 @@ cdef extern from "sh/sh.h" nogil:
     ctypedef fastpat_status fp_project_kernel(
         const fastpat_pattern *, int, uint64_t, uint64_t, uint64_t, size_t, double *
     ) noexcept
-    ctypedef fastpat_status fp_rotate_kernel(
-        int, size_t, const double *, size_t, const double *, size_t, double *
-    ) noexcept
+    ctypedef fastpat_status fp_rotate_kernel(int, const fp_rotation_batch *) noexcept
     ctypedef fastpat_status fp_matrices_kernel(int, size_t, const double *, double **) noexcept
 
     bint fp_legendre_init(void *owner, fp_legendre *legendre, int degree)
     fastpat_status fp_sh_series_new(int, const double *, bint, fastpat_pattern **)
-    fastpat_status fp_sh_table_new(int, const double *, bint, fastpat_pattern **)
+    fastpat_status fp_sh_table_new(int, const double *, bint, unsigned, fastpat_pattern **)
     fastpat_status fastpat_sh_rotate(int, const double *, const double *, double *)
     fp_basis_kernel *fp_sh_basis()
     fp_project_kernel *fp_sh_project()
@@ -34,17 +41,19 @@ cdef inline int degree_of(Py_ssize_t count) noexcept nogil:
     return <int>(sqrt(count) + 0.5) - 1
 
 
-def sh_pattern(const double[::1] coefficients, *, bint clip, bint tabulate):
+def sh_pattern(const double[::1] coefficients, *, bint clip, tuple tables):
+    """With dtypes in `tables` it interpolates, and serves only those. With none it sums."""
+    cdef unsigned precisions = (np.float32 in tables) << FP_F32 | (np.float64 in tables) << FP_F64
     cdef int degree = degree_of(coefficients.shape[0])
     cdef fastpat_pattern *pattern = NULL
     cdef fastpat_status status
     with nogil:
-        if tabulate:
-            status = fp_sh_table_new(degree, &coefficients[0], clip, &pattern)
+        if precisions:
+            status = fp_sh_table_new(degree, &coefficients[0], clip, precisions, &pattern)
         else:
             status = fp_sh_series_new(degree, &coefficients[0], clip, &pattern)
     check(status)
-    return wrap_pattern(pattern, 4 if tabulate else 0.5 + coefficients.shape[0] / 200)
+    return wrap_pattern(pattern, 4 if precisions else 0.5 + coefficients.shape[0] / 200)
 
 
 def sh_basis(const double[:, ::1] directions, cnp.ndarray basis):
@@ -75,20 +84,22 @@ def sh_project(
 
 
 def sh_rotate(
-    const double[:, ::1] coefficients, const double[:, :, ::1] rotations, double[:, ::1] rotated
+    const double[:, ::1] coefficients, const double[:, :, ::1] rotations, double[:, ::1] rotated,
+    size_t total,
 ):
-    """An input with one row serves every row of the output."""
+    """Fills some of `total` results. An input with one row serves them all."""
+    cdef fp_rotation_batch batch = fp_rotation_batch(
+        count=rotated.shape[0],
+        coefficients=&coefficients[0, 0],
+        rotations=&rotations[0, 0, 0],
+        coefficient_stride=coefficients.shape[1] if coefficients.shape[0] > 1 else 0,
+        rotation_stride=9 if rotations.shape[0] > 1 else 0,
+        rotated=&rotated[0, 0],
+        is_stack=total >= FP_LEAST_STACK,
+    )
     cdef fastpat_status status
     with nogil:
-        status = fp_sh_rotate()(
-            degree_of(rotated.shape[1]),
-            rotated.shape[0],
-            &coefficients[0, 0],
-            coefficients.shape[1] if coefficients.shape[0] > 1 else 0,
-            &rotations[0, 0, 0],
-            9 if rotations.shape[0] > 1 else 0,
-            &rotated[0, 0],
-        )
+        status = fp_sh_rotate()(degree_of(rotated.shape[1]), &batch)
     check(status)
 
 

@@ -14,7 +14,7 @@ cdef extern from "patterns/kinds.h" nogil:
         const double *, const double *, size_t, int, size_t *, fastpat_pattern **
     )
     fastpat_status fp_field_grid_new(
-        const double *, size_t, const double *, size_t, const fp_complex *, double,
+        const double *, size_t, const double *, size_t, const fp_complex *, const fp_complex *,
         fastpat_pattern **,
     )
     fastpat_status fp_polarized_new(const fastpat_pattern *, const fp_complex *, fastpat_pattern **)
@@ -41,13 +41,15 @@ def scattered_pattern(const double[:, ::1] directions, const double[::1] values,
     return wrap_pattern(pattern, 5 * k)
 
 
-def field_pattern(const double[::1] theta, const double[::1] phi, cnp.ndarray field, double peak):
-    """`field` is contiguous complex128, of shape (θ, φ, 3)."""
+def field_pattern(
+    const double[::1] theta, const double[::1] phi, cnp.ndarray e_theta, cnp.ndarray e_phi
+):
+    """The two tables are contiguous complex128."""
     cdef fastpat_pattern *pattern = NULL
     check(
         fp_field_grid_new(
-            &theta[0], theta.shape[0], &phi[0], phi.shape[0], <fp_complex *>field.data, peak,
-            &pattern,
+            &theta[0], theta.shape[0], &phi[0], phi.shape[0], <fp_complex *>e_theta.data,
+            <fp_complex *>e_phi.data, &pattern,
         )
     )
     return wrap_pattern(pattern, 3)

@@ -1,12 +1,14 @@
 """The harmonics, and sums of them."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fastpat import _checks
 from fastpat._core import _native, threads, ufunc
-from fastpat._sh.coefficients import checked_degree, checked_set
-from fastpat._types import Floats
+from fastpat._sh.coefficients import checked_degree, checked_set, degree_of
+from fastpat._types import Doubles, Floats
 
 # At any degree, building the table takes about as long as summing the series this many times.
 _WORTH_A_TABLE = 30_000
@@ -45,10 +47,17 @@ def evaluate(
     Above degree 31, a large or float32 call interpolates in a table that it builds first. That is
     accurate to 1e-12 of the peak in float64; for float32 see docs/harmonics.md.
     """
-    values, degree = checked_set(coefficients)
+    values = checked_set(coefficients)[0]
     vectors = _checks.numeric("directions", directions)
-    tabulate = degree > _native.HIGHEST_SUMMED_DEGREE and (
-        vectors.size > 3 * _WORTH_A_TABLE or ufunc.working_dtype(vectors) == np.float32
-    )
-    handle = _native.sh_pattern(values, clip=False, tabulate=tabulate)
+    dtype = ufunc.working_dtype(vectors)
+    is_worth_it = vectors.size > 3 * _WORTH_A_TABLE or dtype == np.float32
+    handle = series_handle(values, (dtype,) if is_worth_it else (), clip=False)
     return ufunc.at_directions(handle.gain_at_xyz, vectors, out, workers)
+
+
+def series_handle(
+    coefficients: Doubles, dtypes: tuple[Any, ...], *, clip: bool
+) -> _native.PatternHandle:
+    """The kernel of a sum. At a high degree it tabulates `dtypes`, and then serves only those."""
+    is_high = degree_of(coefficients) > _native.HIGHEST_SUMMED_DEGREE
+    return _native.sh_pattern(coefficients, clip=clip, tables=dtypes if is_high else ())

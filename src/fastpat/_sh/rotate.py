@@ -39,9 +39,9 @@ def rotate(
 
     def fill(start: int, stop: int) -> None:
         own_sets, own_turns = (x if len(x) == 1 else x[start:stop] for x in (sets, turns))
-        _native.sh_rotate(own_sets, own_turns, rows[start:stop])
+        _native.sh_rotate(own_sets, own_turns, rows[start:stop], len(rows))
 
-    threads.split(len(rows), fill, workers, cost=min(5 + degree**3 / 100, 4000))
+    threads.split(len(rows), fill, workers, cost=20 + degree**3 / 50)
     return result.astype(ufunc.working_dtype(coefficients), copy=False)
 
 

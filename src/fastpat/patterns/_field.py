@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fastpat import _checks
 from fastpat._core import _native
-from fastpat._geometry import tangent_frame
+from fastpat._errors import PatternError
 from fastpat._types import Doubles
 from fastpat.patterns import _tables
 from fastpat.patterns._base import Pattern
@@ -49,31 +49,29 @@ class FieldPattern(Pattern, kind="field"):
         for label, values in ("e_theta", e_theta), ("e_phi", e_phi):
             table = _checks.finite(label, values, complex)
             _tables.check_grid_shape(label, table.shape, theta, phi)
-            _checks.require(label, table, np.abs(table) < 1e15, "the root of a gain")
+            if np.abs(table.view(float)).max() > 1e15:
+                raise PatternError(f"{label} is far too large to be the root of a gain")
             self._set(**{label: table})
         _tables.warn_of_gaps(theta, phi)
         self._label(name, frequency_hz)
         self._set(theta_deg=theta, phi_deg=phi)
 
-        phi, parts = _with_enough_columns(phi, np.stack([self.e_theta, self.e_phi]))
-        _checks.fits_in_memory("the field's tables", 200 * parts[0].size)
-        along_theta, along_phi = tangent_frame(np.radians(theta)[:, None], np.radians(phi))
-        field = np.ascontiguousarray(
-            parts[0, ..., None] * along_theta + parts[1, ..., None] * along_phi
-        )
-        self._set(_handle=_native.field_pattern(theta, phi, field, self._gain_bound()))
+        phi, e_theta, e_phi = _with_enough_columns(phi, self.e_theta, self.e_phi)
+        _checks.fits_in_memory("the field's tables", 200 * e_theta.size)
+        self._set(_handle=_native.field_pattern(theta, phi, e_theta, e_phi))
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("theta_deg", "phi_deg", "e_theta", "e_phi")}
 
     def _gain_bound(self) -> float:
-        return float((np.abs(self.e_theta) ** 2 + np.abs(self.e_phi) ** 2).max())
+        _, e_theta, e_phi = _with_enough_columns(self.phi_deg, self.e_theta, self.e_phi)
+        return float((np.abs(e_theta) ** 2 + np.abs(e_phi) ** 2).max())
 
     def _summary(self) -> str:
         return f"FieldPattern {self.theta_deg.size} x {self.phi_deg.size}"
 
 
-def _with_enough_columns(phi: Doubles, parts: _Table) -> tuple[Doubles, _Table]:
+def _with_enough_columns(phi: Doubles, *parts: _Table) -> tuple[Any, ...]:
     """Fill in a table of only a few evenly spaced planes, by Fourier interpolation in φ.
 
     Horns and dipoles are often stored so, because they vary only as 1, cos φ and sin φ.
@@ -81,10 +79,10 @@ def _with_enough_columns(phi: Doubles, parts: _Table) -> tuple[Doubles, _Table]:
     count = np.count_nonzero(phi - phi[0] < 360 - _tables.SAME_ANGLE_DEG)
     is_even = np.allclose(phi[:count] - phi[0], np.arange(count) * 360 / count, rtol=0, atol=1e-9)
     if not is_even or 360 / count <= _COARSE_STEP_DEG:
-        return phi, parts
+        return phi, *parts
     finer = count * math.ceil(72 / count)
     offsets = np.arange(finer) * 360 / finer
     orders = np.fft.fftfreq(count, 1 / count)[:, None]
     waves = np.exp(1j * orders * np.radians(offsets))
     waves = np.where(2 * orders == -count, waves.real, waves)  # the Nyquist term has no sine
-    return phi[0] + offsets, np.fft.fft(parts[..., :count]) @ waves / count
+    return phi[0] + offsets, *(np.fft.fft(part[:, :count]) @ waves / count for part in parts)

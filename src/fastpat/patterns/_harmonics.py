@@ -13,6 +13,7 @@ from fastpat._errors import warn
 from fastpat._geometry import as_rotation
 from fastpat._sh import coefficients as _coefficients
 from fastpat._sh.error import POOR_FIT_DB, FitError, decibels
+from fastpat._sh.evaluate import series_handle
 from fastpat._sh.rotate import rotate
 from fastpat._types import Doubles, RotationLike
 from fastpat.patterns import _projection
@@ -55,8 +56,7 @@ class SHPattern(Pattern, kind="harmonics"):
     @cached_property
     def _handle(self) -> _native.PatternHandle:  # type: ignore[override]
         # Made on first use: a receiver that is only turned and multiplied never needs its table.
-        tabulate = self.degree > _native.HIGHEST_SUMMED_DEGREE
-        return _native.sh_pattern(self.coefficients, clip=True, tabulate=tabulate)
+        return series_handle(self.coefficients, (np.float32, np.float64), clip=True)
 
     def _exact_harmonics(self) -> Doubles:
         return self.coefficients

@@ -45,6 +45,8 @@ def find_peak(pattern: Pattern) -> Peak:
     gain_db, theta, phi = tied[:, np.argmax(directions @ middle)]
     if not (0 <= theta <= np.pi and abs(phi) <= np.pi):
         theta, phi = to_angles(to_directions(theta, phi))
+    if theta in (0, np.pi) and pattern.gain_db(theta, 0.0) >= level:
+        phi = 0
     return Peak(float(gain_db), float(theta), float(phi))
 
 

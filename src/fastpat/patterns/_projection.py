@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastpat import _checks
-from fastpat._core import _native, ufunc
+from fastpat._core import ufunc
 from fastpat._geometry import to_directions
 from fastpat._sh.coefficients import checked_set, indices, resized
 from fastpat._sh.error import FitError, error_from_means, error_terms
-from fastpat._sh.evaluate import basis
+from fastpat._sh.evaluate import basis, series_handle
 from fastpat._sh.rotate import rotate
 from fastpat._types import Doubles
 from fastpat.patterns._base import Pattern, as_pattern
@@ -82,8 +82,7 @@ def fit_error(pattern: Pattern, approximation: Pattern | ArrayLike) -> FitError:
     coefficients, degree = checked_set(_checks.numeric("approximation", given))
     if rotation is not None:
         coefficients = rotate(coefficients, np.ascontiguousarray(rotation.T))
-    tabulate = degree > _native.HIGHEST_SUMMED_DEGREE
-    series = _native.sh_pattern(coefficients, clip=False, tabulate=tabulate).gain_at_angles
+    series = series_handle(coefficients, (np.float64,), clip=False).gain_at_angles
     rule, integrals = _rule(source, degree), np.zeros(4)
     for band in rule.bands():
         fitted = ufunc.at_angles(series, rule.theta[band, None], rule.phi, None, None)

@@ -2,7 +2,7 @@
  * technique for the approximation of 3-D antenna radiation patterns", IEEE Trans. Antennas Propag.,
  * 2005. Equation numbers are that paper's. It uses only the front half of the vertical cut.
  */
-#include "block.h"
+#include "lookup.h"
 #include "reconstruction/cuts.h"
 
 typedef struct {
@@ -32,15 +32,17 @@ FP_DISPATCH(fp_gain_kernel, fp_cross_weighted_gain);
 /* Several short passes run faster than one long one: the processor overlaps more iterations. */
 void KERNEL(fp_cross_weighted_gain)(const fastpat_pattern *pattern, fp_block *block, void *values) {
     const cross_weighted_pattern *self = (const cross_weighted_pattern *)pattern;
-    const fp_axis phi = self->cuts.phi, theta = self->cuts.theta;
+    const real *horizontal = TABLE(self->cuts.horizontal), *front = TABLE(self->cuts.front);
     const real peak_db = R(self->cuts.peak_db), k = R(self->k), inverse_n = R(1 / self->n);
     vreal *gain_db = values;
     block_values high, low, ratio;
+    axis_positions rows, columns;
 
     block_need_angles(block);
+    axis_locate(&self->cuts.theta, block, block->theta, &rows);
+    axis_locate(&self->cuts.phi, block, block->phi, &columns);
     FOR_VECTORS(i, block) {
-        vreal h = axis_value(TABLE(self->cuts.horizontal), axis_locate(&phi, block->phi[i]));
-        vreal v = axis_value(TABLE(self->cuts.front), axis_locate(&theta, block->theta[i]));
+        vreal h = axis_value(horizontal, &columns, i), v = axis_value(front, &rows, i);
         high[i] = vmax(h, v);
         low[i] = vmin(h, v);
     }

@@ -6,6 +6,7 @@
  * power.
  */
 #include "evaluate.h"
+#include "lookup.h"
 #include "patterns/kinds.h"
 
 /* A node is the real x, y, z, the imaginary x, y, z, and padding. */
@@ -42,14 +43,17 @@ void KERNEL(fp_field_grid_field)(const fastpat_pattern *pattern, fp_block *block
     const node_part *nodes = (const node_part *)TABLE(self->nodes);
     block_need_angles(block);
     block_need_xyz(block);
+    axis_positions rows, columns;
+    axis_locate(&self->theta.axis, block, block->theta, &rows);
+    axis_locate(&self->phi.axis, block, block->phi, &columns);
     FOR_VECTORS(i, block) {
-        axis_position row = axis_locate(&self->theta.axis, block->theta[i]);
-        axis_position column = axis_locate(&self->phi.axis, block->phi[i]);
         for (int lane = 0; lane < LANES; lane++) {
             real down[TAPS], across[TAPS], sums[NODE_SIZE];
             size_t corner =
-                cubic_weights(&self->theta, row.cell[lane], row.fraction[lane], down) * row_length +
-                cubic_weights(&self->phi, column.cell[lane], column.fraction[lane], across);
+                cubic_weights(&self->theta, rows.cells[i][lane], rows.fractions[i][lane], down) *
+                    row_length +
+                cubic_weights(&self->phi, columns.cells[i][lane], columns.fractions[i][lane],
+                              across);
             for (size_t part = 0; part < NODE_PARTS; part++) {
                 node_part sum = {0};
                 for (size_t r = 0; r < TAPS; r++) {
@@ -129,43 +133,61 @@ static bool set_cubics(void *owner, cubic_axis *cubic, const bool *radiates) {
     return true;
 }
 
-static bool fill_nodes(field_grid_pattern *self, const fp_complex *field, size_t phi_count) {
+/* Stores a node in Cartesian components, and returns its gain. */
+static double set_node(fp_table *nodes, size_t node, tangent_frame frame, fp_complex e_theta,
+                       fp_complex e_phi) {
+    for (size_t axis = 0; axis < 3; axis++) {
+        double along_theta = frame.theta[axis][0], along_phi = frame.phi[axis][0];
+        fp_table_set(nodes, node * NODE_SIZE + axis,
+                     e_theta.re * along_theta + e_phi.re * along_phi);
+        fp_table_set(nodes, node * NODE_SIZE + 3 + axis,
+                     e_theta.im * along_theta + e_phi.im * along_phi);
+    }
+    return e_theta.re * e_theta.re + e_theta.im * e_theta.im + e_phi.re * e_phi.re +
+           e_phi.im * e_phi.im;
+}
+
+static bool fill_nodes(field_grid_pattern *self, const fp_complex *e_theta, const fp_complex *e_phi,
+                       size_t phi_count) {
     const fp_axis *theta = &self->theta.axis, *phi = &self->phi.axis;
     const size_t rows = theta->cells + 1, columns = phi->cells + 1;
     bool *row_radiates = fp_allocate(self, rows + columns, sizeof(bool));
+    vsincos_pair *azimuths = fp_allocate(self, columns, sizeof *azimuths);
     /* Short tables are padded, since a cell always reads four rows. */
-    if (!row_radiates || !fp_table_allocate(self, &self->nodes, (rows + 2) * columns * NODE_SIZE))
+    if (!row_radiates || !azimuths ||
+        !fp_table_allocate(self, &self->nodes, (rows + 2) * columns * NODE_SIZE))
         return false;
     bool *column_radiates = row_radiates + rows;
+    for (size_t column = 0; column < columns; column++)
+        azimuths[column] = vsincos(vsplat(phi->nodes.f64[column]));
     for (size_t row = 0; row < rows; row++) {
-        row_radiates[row] = sin(theta->nodes.f64[row]) < 1e-9; /* a null at a pole is a point */
-        for (size_t column = 0; column < columns; column++)
-            for (size_t axis = 0; axis < 3; axis++) {
-                fp_complex value =
-                    field[(theta->sources[row] * phi_count + phi->sources[column]) * 3 + axis];
-                size_t node = (row * columns + column) * NODE_SIZE;
-                fp_table_set(&self->nodes, node + axis, value.re);
-                fp_table_set(&self->nodes, node + 3 + axis, value.im);
-                if (value.re != 0 || value.im != 0)
-                    row_radiates[row] = column_radiates[column] = true;
-            }
+        const double zenith = theta->nodes.f64[theta->sources[row]];
+        row_radiates[row] = sin(zenith) < 1e-9; /* a null at a pole is a point */
+        for (size_t column = 0; column < columns; column++) {
+            size_t source = theta->sources[row] * phi_count + phi->sources[column];
+            double gain = set_node(&self->nodes, row * columns + column,
+                                   tangent_frame_of(vsincos(vsplat(zenith)), azimuths[column]),
+                                   e_theta[source], e_phi[source]);
+            self->peak_gain = gain > self->peak_gain ? gain : self->peak_gain;
+            if (gain > 0)
+                row_radiates[row] = column_radiates[column] = true;
+        }
     }
     return set_cubics(self, &self->theta, row_radiates) &&
            set_cubics(self, &self->phi, column_radiates);
 }
 
 fastpat_status fp_field_grid_new(const double *theta_deg, size_t theta_count, const double *phi_deg,
-                                 size_t phi_count, const fp_complex *field, double peak_gain,
-                                 fastpat_pattern **result) {
+                                 size_t phi_count, const fp_complex *e_theta,
+                                 const fp_complex *e_phi, fastpat_pattern **result) {
     field_grid_pattern *self = fp_object_new(sizeof *self);
     if (!self)
         return FASTPAT_OUT_OF_MEMORY;
     FP_BOTH_PRECISIONS(self->base.gain, fp_gain_from_field);
     FP_BOTH_PRECISIONS(self->base.field, fp_field_grid_field);
-    self->peak_gain = peak_gain;
     bool complete = fp_axis_bounded(self, &self->theta.axis, theta_deg, theta_count) &&
                     fp_axis_periodic(self, &self->phi.axis, phi_deg, phi_count, 1) &&
-                    fill_nodes(self, field, phi_count) &&
+                    fill_nodes(self, e_theta, e_phi, phi_count) &&
                     fp_pattern_set_mesh_from_axes(&self->base, &self->theta.axis, &self->phi.axis);
     return fp_pattern_finish(self, complete, result);
 }

@@ -1,6 +1,5 @@
 /* A table over theta and phi, bilinear in dB. */
-#include "axis.h"
-#include "block.h"
+#include "lookup.h"
 #include "numbers.h"
 #include "pattern.h"
 
@@ -13,18 +12,19 @@ typedef struct {
 FP_DISPATCH(fp_gain_kernel, fp_grid_gain);
 
 void KERNEL(fp_grid_gain)(const fastpat_pattern *pattern, fp_block *block, void *values) {
-    const grid_pattern grid = *(const grid_pattern *)pattern;
-    const integer row_length = (integer)grid.phi.cells + 1;
-    const real *table = TABLE(grid.gain_db);
-    vreal *gain_db = values;
+    const grid_pattern *grid = (const grid_pattern *)pattern;
+    const integer row_length = (integer)grid->phi.cells + 1;
+    const real *table = TABLE(grid->gain_db);
+    axis_positions rows, columns;
     block_need_angles(block);
-    FOR_VECTORS(i, block) {
-        axis_position row = axis_locate(&grid.theta, block->theta[i]);
-        axis_position column = axis_locate(&grid.phi, block->phi[i]);
-        column.cell += row.cell * row_length;
-        gain_db[i] =
-            vlerp(axis_value(table, column), axis_value(table + row_length, column), row.fraction);
-    }
+    axis_locate(&grid->theta, block, block->theta, &rows);
+    axis_locate(&grid->phi, block, block->phi, &columns);
+    FOR_VECTORS(i, block)
+        columns.cells[i] += rows.cells[i] * row_length;
+    FOR_VECTORS(i, block)
+        ((vreal *)values)[i] =
+            vlerp(axis_value(table, &columns, i), axis_value(table + row_length, &columns, i),
+                  rows.fractions[i]);
 }
 
 #if FP_BUILD_ONCE

@@ -1,5 +1,5 @@
 /* The HCM combination of two tabulated cuts, each taken relative to its own maximum. */
-#include "block.h"
+#include "lookup.h"
 #include "reconstruction/cuts.h"
 #include "reconstruction/hcm_steps.h"
 
@@ -17,13 +17,14 @@ void KERNEL(fp_hcm_cuts_gain)(const fastpat_pattern *pattern, fp_block *block, v
     const fp_cuts *cuts = &self->cuts;
     block_need_angles(block);
     block_need_xyz(block);
+    axis_positions rows, columns;
+    axis_locate(&cuts->theta, block, block->theta, &rows);
+    axis_locate(&cuts->phi, block, block->phi, &columns);
     FOR_VECTORS(i, block) {
-        axis_position row = axis_locate(&cuts->theta, block->theta[i]);
-        axis_position column = axis_locate(&cuts->phi, block->phi[i]);
-        vreal ratio = hcm_combine(
-            self->back, field_ratio(axis_value(TABLE(cuts->horizontal), column)),
-            field_ratio(axis_value(TABLE(cuts->front), row)),
-            field_ratio(axis_value(TABLE(cuts->back), row)), block->phi[i], block->xyz[2][i]);
+        vreal h = field_ratio(axis_value(TABLE(cuts->horizontal), &columns, i));
+        vreal front = field_ratio(axis_value(TABLE(cuts->front), &rows, i));
+        vreal rear = field_ratio(axis_value(TABLE(cuts->back), &rows, i));
+        vreal ratio = hcm_combine(self->back, h, front, rear, block->phi[i], block->xyz[2][i]);
         ((vreal *)gain_db)[i] = R(cuts->peak_db) + 2 * vto_decibels(ratio);
     }
 }

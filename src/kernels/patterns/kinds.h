@@ -10,10 +10,10 @@
 fastpat_status fp_scattered_new(const double *directions, const double *values, size_t count, int k,
                                 size_t *distinct, fastpat_pattern **result);
 
-/* field[theta_count][phi_count][3], in Cartesian components. Its power is capped at `peak_gain`. */
+/* Both tables are [theta_count][phi_count]. */
 fastpat_status fp_field_grid_new(const double *theta_deg, size_t theta_count, const double *phi_deg,
-                                 size_t phi_count, const fp_complex *field, double peak_gain,
-                                 fastpat_pattern **result);
+                                 size_t phi_count, const fp_complex *e_theta,
+                                 const fp_complex *e_phi, fastpat_pattern **result);
 
 /* The gain of `source`, with the field sqrt(gain) (jones[0] theta + jones[1] phi). */
 fastpat_status fp_polarized_new(const fastpat_pattern *source, const fp_complex jones[2],

@@ -1,42 +1,47 @@
 /* Evaluates the "residual" reconstruction, which reconstruction/residual.h explains. */
 #include "reconstruction/residual.h"
-#include "block.h"
+#include "lookup.h"
 
 FP_DISPATCH(fp_gain_kernel, fp_residual_gain);
 
 void KERNEL(fp_residual_gain)(const fastpat_pattern *pattern, fp_block *block, void *values) {
     const fp_residual *self = (const fp_residual *)pattern;
-    const fp_axis theta = self->theta, phi = self->phi, line = self->line;
     const real back_weight = R(self->back_weight), per_cone_sine = R(1 / self->cone_sine);
-    vreal *gain_db = values;
+    const real *depth = TABLE(self->depth), *width = TABLE(self->width), *rest = TABLE(self->rest);
+    const real *front = TABLE(self->front), *back = TABLE(self->back);
+    const vreal ceiling_db = vsplat(R(self->ceiling_db));
+    const even_axis line = even_axis_of(&self->line);
     block_values back_share, fade;
+    axis_positions rows, columns, at_x, at_y;
     block_need_angles(block);
-    block_need_xyz(block);
-    const vreal *x = block->xyz[0], *y = block->xyz[1];
 
     FOR_VECTORS(i, block) {
-        /* The halves of the vertical cut give two opinions of height. They are weighted as
-         * 1 + cos phi and 1 - cos phi, here both times sin theta. */
-        vreal square = x[i] * x[i] + y[i] * y[i] + R(1e-30);
-        vreal sine = square * vinverse_sqrt(square);
-        vreal behind = back_weight * vmax(sine - x[i], vsplat(0));
-        back_share[i] = behind / (vmax(sine + x[i], vsplat(0)) + behind);
+        /* Both angles lie within a quarter turn of the horizon or of the y axis, so their sines
+         * need no reduction. That is cheaper than the block's general way to x and y. */
+        vreal off_axis = R(FP_PI / 2) - vabs(block->phi[i]);
+        vreal sin_theta = vcos_near_zero(block->theta[i] - R(FP_PI / 2));
+        vreal cos_phi = vsin_near_zero(off_axis),
+              sin_phi = vflip_sign(vcos_near_zero(off_axis), block->phi[i]);
+        even_axis_locate(line, sin_theta * cos_phi, &at_x, i);
+        even_axis_locate(line, sin_theta * sin_phi, &at_y, i);
+
+        /* The halves of the vertical cut give two opinions of height. */
+        vreal behind = back_weight - back_weight * cos_phi;
+        back_share[i] = behind / (1 + cos_phi + behind);
 
         /* What no factor explains is interference, which holds only near the cone where it was
          * seen. The eighth power halves it 24 degrees from the horizon. */
-        vreal nearness = vmin(sine * per_cone_sine, vsplat(1));
+        vreal nearness = vmin(sin_theta * per_cone_sine, vsplat(1));
         nearness *= nearness, nearness *= nearness;
         fade[i] = nearness * nearness;
     }
-    FOR_VECTORS(i, block)
-        gain_db[i] = axis_value(TABLE(self->depth), axis_locate(&line, x[i])) +
-                     axis_value(TABLE(self->width), axis_locate(&line, y[i]));
+    axis_locate(&self->theta, block, block->theta, &rows);
+    axis_locate(&self->phi, block, block->phi, &columns);
     FOR_VECTORS(i, block) {
-        axis_position row = axis_locate(&theta, block->theta[i]);
-        vreal height = vlerp(axis_value(TABLE(self->front), row),
-                             axis_value(TABLE(self->back), row), back_share[i]);
-        vreal rest = axis_value(TABLE(self->rest), axis_locate(&phi, block->phi[i]));
-        gain_db[i] = vmin(gain_db[i] + height + fade[i] * rest, vsplat(R(self->ceiling_db)));
+        vreal height =
+            vlerp(axis_value(front, &rows, i), axis_value(back, &rows, i), back_share[i]);
+        vreal factors = axis_value(depth, &at_x, i) + axis_value(width, &at_y, i) + height;
+        ((vreal *)values)[i] = vmin(factors + fade[i] * axis_value(rest, &columns, i), ceiling_db);
     }
 }
 
@@ -49,6 +54,8 @@ fastpat_status fp_residual_new(const fastpat_cut *horizontal, const fastpat_cut 
     if (status != FASTPAT_OK)
         return status;
     FP_BOTH_PRECISIONS(cuts->base.gain, fp_residual_gain);
-    return fp_pattern_finish(cuts, fp_factorize((fp_residual *)cuts), result);
+    if (!fp_factorize((fp_residual *)cuts))
+        return fp_pattern_finish(cuts, false, result);
+    return fp_tabulate((fp_residual *)cuts, result);
 }
 #endif

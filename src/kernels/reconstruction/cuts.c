@@ -35,16 +35,13 @@ static bool set_theta_axis(fp_cuts *cuts, const fastpat_cut *cut) {
         cuts->has_back |= angle < -SAME_NODE && angle > -180 + SAME_NODE;
         degrees[i] = fabs(angle);
     }
-    size_t count = cut->count, kept = 1;
+    size_t count = cut->count;
     if (cuts->has_back) {
         degrees[count++] = 0;
         degrees[count++] = 180;
     }
-    fp_sort(degrees, count);
-    for (size_t i = 1; i < count; i++)
-        if (degrees[i] > degrees[kept - 1] + SAME_NODE)
-            degrees[kept++] = degrees[i];
-    bool complete = fp_axis_bounded(cuts, &cuts->theta, degrees, kept);
+    count = fp_sort_distinct(degrees, count, SAME_NODE);
+    bool complete = fp_axis_bounded(cuts, &cuts->theta, degrees, count);
     free(degrees);
     return complete;
 }

@@ -13,22 +13,11 @@ enum { NODES = FP_LINE_NODES, MIDDLE = FP_LINE_MIDDLE, LAST = NODES - 1 };
 /* In solved antennas, array factors had nulls of 23 dB or more, and Yagis of 17 dB at most. */
 #define ARRAY_NULL_DB 20.0
 
-/* An axis with the nodes of `coarse` and of an even grid, from `low` to 180 degrees. */
 static bool refine_axis(fp_residual *self, void *scratch, const fp_axis *coarse, double low,
                         fp_axis *fine) {
-    size_t count = (size_t)((180 - low) / STEP_DEG) + 1;
-    double *degrees = fp_allocate(scratch, count + coarse->cells + 1, sizeof *degrees);
-    if (!degrees)
-        return false;
-    for (size_t i = 0; i < count; i++)
-        degrees[i] = low + (double)i * STEP_DEG;
-    for (size_t i = 0; i <= coarse->cells; i++) {
-        double angle = coarse->nodes.f64[i] / FP_DEGREE;
-        if (angle > low && angle < 180 && fabs(remainder(angle, STEP_DEG)) > 1e-9)
-            degrees[count++] = angle;
-    }
-    fp_sort(degrees, count);
-    return fp_axis_bounded(self, fine, degrees, count);
+    size_t count;
+    double *degrees = fp_refined_angles(scratch, coarse, low, STEP_DEG, low, &count);
+    return degrees && fp_axis_bounded(self, fine, degrees, count);
 }
 
 static double *resample(void *scratch, const fp_axis *coarse, fp_table cut, double peak_db,
@@ -130,10 +119,8 @@ static void set_height(fp_residual *self, const fp_fine_cuts *cuts, double floor
 
 /* What the horizontal cut differs by from the pattern as it stands. */
 static void find_missing(const fp_residual *self, const fp_fine_cuts *cuts, double *missing) {
-    const fp_column columns[] = {{(char *)&self->theta.nodes.f64[cuts->cone], 0},
-                                 {(char *)self->phi.nodes.f64, sizeof(double)},
-                                 {(char *)missing, sizeof(double)}};
-    fp_gain_db_at_angles(FP_F64)(self, self->phi.cells + 1, columns);
+    fp_gain_db_on_cone(&self->cuts.base, self->cone, self->phi.nodes.f64, self->phi.cells + 1,
+                       missing);
     for (size_t i = 0; i <= self->phi.cells; i++)
         missing[i] = cuts->horizontal[i] - missing[i];
 }
@@ -176,6 +163,7 @@ static void fill_tables(fp_residual *self, fp_fine_cuts *cuts, double *missing) 
         horizontal[i] += tilt_loss_db;
     vertical_along_x(cuts, floor_db, vertical);
 
+    self->cone = self->theta.nodes.f64[cuts->cone];
     self->cone_sine = cuts->cone_sine;
     self->ceiling_db = INFINITY;
     set_depth(self, horizontal, vertical);

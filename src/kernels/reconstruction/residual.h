@@ -10,7 +10,8 @@
  * that are really rings about boresight. This method takes what the cuts have in common as depth,
  * and carries the residual of each along its own coordinate.
  *
- * reconcile.c makes the cuts meet, factorize.c splits them, and patterns/residual.c evaluates.
+ * reconcile.c makes the cuts meet, factorize.c splits them, patterns/residual.c evaluates the
+ * factors, and tabulate.c turns them into a grid.
  */
 #ifndef FP_RESIDUAL_H
 #define FP_RESIDUAL_H
@@ -32,7 +33,7 @@ typedef struct {
     fp_table depth, width; /* on the line, as x and as y */
     fp_table front, back;  /* on theta: height, as each half of the vertical cut sees it */
     fp_table rest;         /* on phi: what is still missing from the horizontal cut */
-    double back_weight, cone_sine, ceiling_db;
+    double back_weight, cone, cone_sine, ceiling_db;
 } fp_residual;
 
 /* The cuts in dBi on those axes. */
@@ -51,5 +52,13 @@ void fp_horizontal_along_x(const fp_fine_cuts *cuts, double along_x[FP_LINE_NODE
 
 /* Fills the axes and tables of a pattern whose cuts and kernel are set. */
 bool fp_factorize(fp_residual *pattern);
+
+/* Replaces the factors by a grid of them, if that is small enough to be faster. It takes over the
+ * caller's reference to `pattern`. */
+fastpat_status fp_tabulate(fp_residual *pattern, fastpat_pattern **result);
+
+/* In degrees, from `low` to 180: the multiples of `step`, the nodes of an axis, and `extra`. */
+double *fp_refined_angles(void *owner, const fp_axis *axis, double low, double step, double extra,
+                          size_t *count);
 
 #endif

@@ -22,7 +22,7 @@ INLINE void block_from_chart(fp_block *block, const chart_points *points) {
         phi[i] = R(points->coordinates[FP_PHI][i]);
     }
     FOR_VECTORS(i, block) {
-        vreal radius = vsqrt(vmax(block->xyz[0][i], vsplat(0)));
+        vreal radius = vquick_sqrt(vmax(block->xyz[0][i], vsplat(0)));
         vsincos_pair azimuth = vsincos(block->phi[i]);
         block->xyz[0][i] = radius * azimuth.cos;
         block->xyz[1][i] = radius * azimuth.sin;

@@ -35,7 +35,8 @@ INLINE void place_run(const ray_layout *layout, size_t leaf, uint64_t first_ray,
                       int slot, chart_points *points, real *pdf) {
     const fp_rectangle *cell = &layout->sampler->leaves[leaf].in[FP_CHART];
     const double start = leaf_start(layout, leaf);
-    const double height_per_ray = cell->size[FP_THETA] / (leaf_start(layout, leaf + 1) - start);
+    const double height_per_ray =
+        cell->spans[FP_THETA].size / (leaf_start(layout, leaf + 1) - start);
     const uint64_t first_turn = fp_random_bits(layout->key, leaf + 1) + first_ray * FP_GOLDEN;
     vdouble ray;
     vbits turn;
@@ -46,8 +47,8 @@ INLINE void place_run(const ray_layout *layout, size_t leaf, uint64_t first_ray,
     ray += (double)first_ray;
     turn += first_turn;
     for (int i = 0; i < count; i += DOUBLE_LANES) {
-        vdouble height = cell->low[FP_THETA] + (ray - start) * height_per_ray;
-        vdouble phi = cell->low[FP_PHI] + vto_unit(turn) * cell->size[FP_PHI];
+        vdouble height = cell->spans[FP_THETA].low + (ray - start) * height_per_ray;
+        vdouble phi = cell->spans[FP_PHI].low + vto_unit(turn) * cell->spans[FP_PHI].size;
         memcpy(&points->coordinates[FP_THETA][slot + i], &height, sizeof height);
         memcpy(&points->coordinates[FP_PHI][slot + i], &phi, sizeof phi);
         ray += DOUBLE_LANES;

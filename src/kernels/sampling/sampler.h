@@ -18,21 +18,45 @@
 enum { FP_CHART, FP_SQUARE };
 
 typedef struct {
-    double low[2], size[2]; /* by FP_THETA, FP_PHI */
+    double low, size;
+} fp_span;
+
+typedef struct {
+    fp_span spans[2]; /* by FP_THETA, FP_PHI */
 } fp_rectangle;
 
 typedef struct {
-    fp_rectangle in[2]; /* by FP_CHART, FP_SQUARE */
     double pdf;         /* per steradian */
+    fp_rectangle in[2]; /* by FP_CHART, FP_SQUARE */
 } fp_leaf;
 
-/* A point goes on to node `first_child`, or to the next one if it is not below `split`. A leaf is
- * its own first child and splits at infinity, so points can walk in step without branching. */
+/* Leads to a leaf, or to a fork and the axis that it splits. */
+typedef uint32_t fp_link;
+
+static inline fp_link fp_link_to_leaf(uint32_t leaf) { return leaf << 2 | 1; }
+static inline fp_link fp_link_to_fork(uint32_t fork, int axis) {
+    return fork << 2 | (uint32_t)axis << 1;
+}
+static inline bool fp_link_is_leaf(fp_link link) { return link & 1; }
+static inline int fp_link_axis(fp_link link) { return link >> 1 & 1; }
+static inline uint32_t fp_link_target(fp_link link) { return link >> 2; }
+
 typedef struct {
     double split;
-    uint32_t first_child;
-    uint16_t axis, is_leaf;
-} fp_node;
+    fp_link children[2]; /* for points below the split, and for the others */
+} fp_fork;
+
+/* The tree over one of the two spaces, arranged for finding points. */
+enum { FP_INDEX_SIDE = 64 };
+
+typedef struct {
+    fp_rectangle space;
+    fp_link roots[FP_INDEX_SIDE * FP_INDEX_SIDE];
+    fp_fork *forks;
+} fp_index;
+
+bool fp_index_build(void *owner, fp_index *index, const fp_fork *forks, fp_link root,
+                    fp_rectangle space);
 
 /* Rays `first` to `first + count` of a set of `total`. Outputs have the build's precision. */
 typedef struct {
@@ -50,8 +74,7 @@ struct fastpat_sampler {
     fp_sample_kernel *sample[2]; /* by fp_precision */
 
     /* For warping. */
-    fp_node *nodes[2]; /* by FP_CHART, FP_SQUARE; the root is first */
-    uint32_t *leaf_of_node;
+    fp_index indices[2]; /* by FP_CHART, FP_SQUARE */
     size_t leaf_count;
     fp_leaf *leaves;    /* depth first, which is a spatial order */
     double *cumulative; /* the probability before each leaf, and then 1 */

@@ -127,14 +127,15 @@ static moments probe(const fastpat_pattern *pattern, const mesh_cell *cell, doub
     return (moments){area, area * mean, area * mean_square};
 }
 
-static const fp_rectangle whole[2] = {[FP_CHART] = {{-1, -FP_PI}, {2, 2 * FP_PI}},
-                                      [FP_SQUARE] = {{0, 0}, {1, 1}}};
+static const fp_rectangle whole[2] = {[FP_CHART] = {{{-1, 2}, {-FP_PI, 2 * FP_PI}}},
+                                      [FP_SQUARE] = {{{0, 1}, {0, 1}}}};
 
 static fp_rectangle half_of(fp_rectangle rectangle, int axis, double split, int side) {
-    double first_size = split - rectangle.low[axis];
+    double first_size = split - rectangle.spans[axis].low;
     if (side == 1)
-        rectangle.low[axis] = split;
-    rectangle.size[axis] = side == 0 ? first_size : fmax(rectangle.size[axis] - first_size, 0);
+        rectangle.spans[axis].low = split;
+    rectangle.spans[axis].size =
+        side == 0 ? first_size : fmax(rectangle.spans[axis].size - first_size, 0);
     return rectangle;
 }
 
@@ -144,8 +145,10 @@ static void grow(draft_tree *tree, uint32_t index, mesh_cell cell, fp_rectangle 
     *node = (draft_node){.axis = spans[FP_PHI] > spans[FP_THETA] ? FP_PHI : FP_THETA};
     bool is_resolved = spans[node->axis] <= PROBES;
     if (is_resolved) {
-        node->moments = probe(tree->pattern, &cell, chart.size[0] * chart.size[1], &node->axis);
-        if (!(loss(node->moments) > tree->threshold) || chart.size[node->axis] < SMALLEST_CELL)
+        node->moments =
+            probe(tree->pattern, &cell, chart.spans[0].size * chart.spans[1].size, &node->axis);
+        if (!(loss(node->moments) > tree->threshold) ||
+            chart.spans[node->axis].size < SMALLEST_CELL)
             return;
     }
     if (tree->count + 2 > MOST_NODES)
@@ -218,70 +221,86 @@ static fastpat_status refine(draft_tree *tree) {
     return radiates ? FASTPAT_OK : FASTPAT_ZERO_PATTERN;
 }
 
-/* What a cell's share of the rays is made of. */
 typedef struct {
-    double per_energy, per_area;
-} mixture;
+    fastpat_sampler *sampler;
+    const draft_node *nodes;
+    double per_energy, per_area; /* what a cell's share of the rays is made of */
+    fp_fork *forks[2];           /* by FP_CHART, FP_SQUARE */
+    uint32_t fork_count;
+} publication;
 
-static double probability(mixture mix, const draft_node *node) {
-    return mix.per_energy * node->moments.energy + mix.per_area * node->moments.area;
+static double probability(const publication *work, uint32_t index) {
+    const moments *of = &work->nodes[index].moments;
+    return work->per_energy * of->energy + work->per_area * of->area;
 }
 
 /* Copies the draft into the sampler, dividing the unit square as it goes down. */
-static void publish(fastpat_sampler *sampler, const draft_tree *tree, mixture mix, uint32_t index,
-                    fp_leaf leaf) {
-    const draft_node *node = &tree->nodes[index];
+static fp_link publish(publication *work, uint32_t index, fp_leaf leaf) {
+    const draft_node *node = &work->nodes[index];
     if (!node->first_child) {
+        fastpat_sampler *sampler = work->sampler;
         size_t number = sampler->leaf_count++;
-        double share = probability(mix, node);
-        leaf.pdf = node->moments.area > 0 ? share / node->moments.area : 0;
+        leaf.pdf = node->moments.area > 0 ? probability(work, index) / node->moments.area : 0;
         sampler->leaves[number] = leaf;
-        sampler->cumulative[number + 1] = sampler->cumulative[number] + share;
-        sampler->leaf_of_node[index] = (uint32_t)number;
-        for (int space = 0; space < 2; space++)
-            sampler->nodes[space][index] = (fp_node){INFINITY, index, 0, true};
-        return;
+        sampler->cumulative[number + 1] = sampler->cumulative[number] + probability(work, index);
+        return fp_link_to_leaf((uint32_t)number);
     }
     /* One step of the paper's fig. 2: the first child takes its share of the interval. */
-    int axis = node->axis;
-    double first = probability(mix, &tree->nodes[node->first_child]);
-    double both = first + probability(mix, &tree->nodes[node->first_child + 1]);
-    const fp_rectangle *square = &leaf.in[FP_SQUARE];
-    double splits[2] = {[FP_CHART] = node->split, [FP_SQUARE] = square->low[axis]};
-    splits[FP_SQUARE] += square->size[axis] * (both > 0 ? first / both : 0.5);
-    for (int space = 0; space < 2; space++)
-        sampler->nodes[space][index] =
-            (fp_node){splits[space], node->first_child, (uint16_t)axis, false};
+    double first = probability(work, node->first_child);
+    double both = first + probability(work, node->first_child + 1);
+    fp_span interval = leaf.in[FP_SQUARE].spans[node->axis];
+    const double splits[2] = {[FP_CHART] = node->split,
+                              [FP_SQUARE] =
+                                  interval.low + interval.size * (both > 0 ? first / both : 0.5)};
+    uint32_t fork = work->fork_count++;
     for (int side = 0; side < 2; side++) {
         fp_leaf half = leaf;
         for (int space = 0; space < 2; space++)
-            half.in[space] = half_of(leaf.in[space], axis, splits[space], side);
-        publish(sampler, tree, mix, node->first_child + (uint32_t)side, half);
+            half.in[space] = half_of(leaf.in[space], node->axis, splits[space], side);
+        fp_link child = publish(work, node->first_child + (uint32_t)side, half);
+        for (int space = 0; space < 2; space++) {
+            work->forks[space][fork].split = splits[space];
+            work->forks[space][fork].children[side] = child;
+        }
     }
+    return fp_link_to_fork(fork, node->axis);
+}
+
+static bool fill_sampler(fastpat_sampler *sampler, const draft_tree *tree, double uniform_share) {
+    const size_t leaves = (tree->count + 1) / 2;
+    const moments *all = &tree->nodes[0].moments;
+    fp_fork *forks = malloc(2 * leaves * sizeof *forks);
+    sampler->leaves = fp_allocate(sampler, leaves, sizeof(fp_leaf));
+    sampler->cumulative = fp_allocate(sampler, leaves + 1, sizeof(double));
+    bool complete = forks && sampler->leaves && sampler->cumulative;
+    if (complete) {
+        publication work = {sampler,
+                            tree->nodes,
+                            (1 - uniform_share) / all->energy,
+                            uniform_share / all->area,
+                            {forks, forks + leaves},
+                            0};
+        fp_link root = publish(&work, 0, (fp_leaf){0, {whole[FP_CHART], whole[FP_SQUARE]}});
+        /* The sum is 1 but for rounding, and must be exactly 1 for every ray to find a leaf. */
+        for (size_t i = 1; i <= leaves; i++)
+            sampler->cumulative[i] /= sampler->cumulative[leaves];
+        for (int space = 0; space < 2; space++)
+            complete &= fp_index_build(sampler, &sampler->indices[space], work.forks[space], root,
+                                       whole[space]);
+    }
+    free(forks);
+    return complete;
 }
 
 static fastpat_sampler *sampler_from(const draft_tree *tree, const fastpat_pattern *pattern,
                                      double uniform_share) {
-    size_t leaves = (tree->count + 1) / 2;
     fastpat_sampler *sampler = fp_object_new(sizeof *sampler);
-    if (!sampler || !fp_adopt(sampler, pattern) ||
-        !(sampler->nodes[FP_CHART] = fp_allocate(sampler, tree->count, sizeof(fp_node))) ||
-        !(sampler->nodes[FP_SQUARE] = fp_allocate(sampler, tree->count, sizeof(fp_node))) ||
-        !(sampler->leaf_of_node = fp_allocate(sampler, tree->count, sizeof(uint32_t))) ||
-        !(sampler->leaves = fp_allocate(sampler, leaves, sizeof(fp_leaf))) ||
-        !(sampler->cumulative = fp_allocate(sampler, leaves + 1, sizeof(double)))) {
+    if (!sampler || !fp_adopt(sampler, pattern) || !fill_sampler(sampler, tree, uniform_share)) {
         fp_release(sampler);
         return NULL;
     }
     sampler->pattern = pattern;
     FP_BOTH_PRECISIONS(sampler->sample, fp_sample_rays);
-    const moments *root = &tree->nodes[0].moments;
-    mixture mix = {(1 - uniform_share) / root->energy, uniform_share / root->area};
-    publish(sampler, tree, mix, 0, (fp_leaf){{whole[FP_CHART], whole[FP_SQUARE]}, 0});
-    /* The sum is 1 but for rounding, and must be exactly 1 for every ray to find a leaf. */
-    double sum = sampler->cumulative[leaves];
-    for (size_t i = 1; i <= leaves; i++)
-        sampler->cumulative[i] /= sum;
     return sampler;
 }
 

@@ -5,47 +5,65 @@
  */
 #include "sampling/chart.h"
 
-/* Points that walk in step. Their loads overlap, which hides the latency of each. */
-enum { WALKERS = 8 };
-
-static void find_leaves(const fastpat_sampler *sampler, int space, const chart_points *points,
-                        int count, const fp_leaf **leaves) {
-    const fp_node *nodes = sampler->nodes[space];
-    for (int first = 0; first < count; first += WALKERS) {
-        uint32_t at[WALKERS] = {0};
-        for (unsigned arrived = false; !arrived;) {
-            arrived = true;
-#pragma GCC unroll 8
-            for (int i = 0; i < WALKERS; i++) {
-                const fp_node *node = &nodes[at[i]];
-                arrived &= node->is_leaf;
-                at[i] =
-                    node->first_child + (points->coordinates[node->axis][first + i] >= node->split);
-            }
+/* All the points take a step before any takes the next, so their loads overlap. Those that have
+ * arrived drop out of the list without a branch. */
+static void find_leaves(const fp_index *index, const chart_points *points, int count,
+                        fp_link *links) {
+    int squares[BLOCK_SIZE] = {0}, walking[BLOCK_SIZE], walkers = 0;
+    for (int axis = 0; axis < 2; axis++) {
+        const double low = index->space.spans[axis].low,
+                     scale = FP_INDEX_SIDE / index->space.spans[axis].size;
+        for (int i = 0; i < count; i++) {
+            int place = (int)((points->coordinates[axis][i] - low) * scale);
+            squares[i] =
+                squares[i] * FP_INDEX_SIDE + (place < FP_INDEX_SIDE ? place : FP_INDEX_SIDE - 1);
         }
-        for (int i = 0; i < WALKERS; i++)
-            leaves[first + i] = &sampler->leaves[sampler->leaf_of_node[at[i]]];
+    }
+    for (int i = 0; i < count; i++) {
+        links[i] = index->roots[squares[i]];
+        walking[walkers] = i;
+        walkers += !fp_link_is_leaf(links[i]);
+    }
+    const fp_fork *forks = index->forks;
+    while (walkers > 0) {
+        int remaining = 0;
+        for (int j = 0; j < walkers; j++) {
+            int i = walking[j];
+            const fp_fork *fork = &forks[fp_link_target(links[i])];
+            fp_link next =
+                fork->children[points->coordinates[fp_link_axis(links[i])][i] >= fork->split];
+            links[i] = next;
+            walking[remaining] = i;
+            remaining += !fp_link_is_leaf(next);
+        }
+        walkers = remaining;
     }
 }
 
 /* Carries points from one of the sampler's spaces to the other, and gives their density. */
 static void carry(const fastpat_sampler *sampler, int space, const fp_block *block,
                   chart_points *points, vreal *pdf) {
-    const fp_leaf *leaves[BLOCK_SIZE];
-    for (int i = block->count; i % WALKERS || i % LANES; i++)
-        points->coordinates[FP_THETA][i] = points->coordinates[FP_PHI][i] = 0;
-    find_leaves(sampler, space, points, block->count, leaves);
+    double offsets[2][BLOCK_SIZE], sizes[2][BLOCK_SIZE], targets[2][BLOCK_SIZE];
+    fp_link links[BLOCK_SIZE];
+    pad_chart_points(block, points);
+    find_leaves(&sampler->indices[space], points, block->count, links);
     for (int i = 0; i < block->count; i++) {
-        const fp_rectangle *from = &leaves[i]->in[space], *to = &leaves[i]->in[!space];
+        const fp_leaf *leaf = &sampler->leaves[fp_link_target(links[i])];
         for (int axis = 0; axis < 2; axis++) {
-            double *coordinate = &points->coordinates[axis][i];
-            double fraction = (*coordinate - from->low[axis]) / from->size[axis];
-            fraction = fraction > 0 ? fraction : 0;
-            fraction = fraction < 1 ? fraction : 1;
-            *coordinate = to->low[axis] + fraction * to->size[axis];
+            const fp_span from = leaf->in[space].spans[axis], to = leaf->in[!space].spans[axis];
+            offsets[axis][i] = points->coordinates[axis][i] - from.low;
+            sizes[axis][i] = from.size, targets[axis][i] = to.size;
+            points->coordinates[axis][i] = to.low;
         }
-        ((real *)pdf)[i] = R(leaves[i]->pdf);
+        ((real *)pdf)[i] = R(leaf->pdf);
     }
+    /* Apart from the loop above, the divisions are vectorised. */
+    for (int axis = 0; axis < 2; axis++)
+        for (int i = 0; i < block->count; i++) {
+            double fraction = offsets[axis][i] / sizes[axis][i];
+            fraction = fraction > 0 ? fraction : 0;
+            points->coordinates[axis][i] += (fraction < 1 ? fraction : 1) * targets[axis][i];
+        }
 }
 
 void KERNEL(fp_warp)(const void *state, size_t count, const fp_column *columns) {
@@ -57,16 +75,16 @@ void KERNEL(fp_warp)(const void *state, size_t count, const fp_column *columns) 
         block_start(&block, count - first);
         for (int axis = 0; axis < 2; axis++) {
             block_load(&block, values, columns[axis], first);
-            for (int i = 0; i < block.count; i++) {
-                /* A 1 is let through: numbers just below it become 1 when cast to float32. */
-                double u = ((real *)values)[i];
-                if (!(u >= 0 && u < 1)) {
-                    if (u != 1)
-                        block_mark_invalid(&block, i);
-                    u = 1 - DBL_EPSILON;
-                }
-                points.coordinates[axis][i] = u;
+            /* A 1 is let through: numbers just below it become 1 when cast to float32. */
+            FOR_VECTORS(i, &block) {
+                vreal inside = vclamp(values[i], 0, 1);
+                for (int lane = 0; vany(inside != values[i]) && lane < LANES; lane++)
+                    if (inside[lane] != values[i][lane])
+                        block_mark_invalid(&block, i * LANES + lane);
+                values[i] = vmin(inside, vsplat(1 - REAL_EPSILON / 2));
             }
+            for (int i = 0; i < block.count; i++)
+                points.coordinates[axis][i] = ((real *)values)[i];
         }
         carry(sampler, FP_SQUARE, &block, &points, values);
         block_from_chart(&block, &points);

@@ -48,8 +48,9 @@ bool fp_series_init(void *owner, fp_series *series, int degree, const double *co
 /* Patterns that sum a series, or interpolate it. With `clip`, negative ringing becomes zero. */
 fastpat_status fp_sh_series_new(int degree, const double *coefficients, bool clip,
                                 fastpat_pattern **result);
+/* This one may be evaluated only in the precisions whose bits, 1 << fp_precision, are set. */
 fastpat_status fp_sh_table_new(int degree, const double *coefficients, bool clip,
-                               fastpat_pattern **result);
+                               unsigned precisions, fastpat_pattern **result);
 /* Cells half as wide as the narrowest lobe of a degree. */
 static inline double fp_sh_mesh_step(int degree) { return 1.5 / (degree + 1); }
 
@@ -69,10 +70,20 @@ typedef fastpat_status fp_project_kernel(const fastpat_pattern *pattern, int deg
                                          double *coefficients);
 FP_DISPATCH_F64(fp_project_kernel, fp_sh_project);
 
-/* Rotates `count` sets of coefficients. A stride, in numbers, is zero to use one input for all. */
-typedef fastpat_status fp_rotate_kernel(int degree, size_t count, const double *coefficients,
-                                        size_t coefficient_stride, const double *rotations,
-                                        size_t rotation_stride, double *rotated);
+/* `count` rotations of coefficients. A stride, in numbers, is zero to use one input for all. */
+typedef struct {
+    size_t count;
+    const double *coefficients, *rotations;
+    size_t coefficient_stride, rotation_stride;
+    double *rotated;
+    /* Whether to work on several at once. It changes the rounding, so the parts of a stack that is
+     * split over threads must agree on it. */
+    bool is_stack;
+} fp_rotation_batch;
+
+#define FP_LEAST_STACK 4
+
+typedef fastpat_status fp_rotate_kernel(int degree, const fp_rotation_batch *batch);
 FP_DISPATCH_F64(fp_rotate_kernel, fp_sh_rotate);
 
 /* Fills bands[l][count][2l + 1][2l + 1] for each l up to the degree. */

@@ -3,10 +3,11 @@
  * Each reduces its argument to a short interval and evaluates a Chebyshev fit there. The errors
  * are in units of the precision's epsilon, and tests/test_elementary.py checks them at every level.
  *
- *     vexp2           2, relative    underflows to zero, without subnormals
+ *     vexp2           2, relative    subnormal results may be zero
  *     vlog2           3, relative    zero, subnormal and negative arguments give -infinity
  *     vsincos         2, absolute    for |x| up to 800
  *     vsincos_turns   2, absolute    for |turns| up to 1e6 (float32) or 5e14
+ *     v..._near_zero  2, absolute    sine and cosine for |x| up to pi/2
  *     vatan2          4, absolute    for finite arguments; (0, 0) gives 0
  */
 #ifndef FP_ELEMENTARY_H
@@ -21,6 +22,10 @@ static const real log2_fit[] = {2.88539008f, 0.961798839f, 0.576715186f, 0.43171
 static const real sin_fit[] = {-0.166666647f, 0.00833274594f, -0.000195873873f};
 static const real cos_fit[] = {-0.5f, 0.0416666646f, -0.00138883007f, 2.45474375e-05f};
 static const real atan_fit[] = {-0.333332866f, 0.199912377f, -0.140241428f, 0.0852049204f};
+static const real wide_sin_fit[] = {0.999999996f, -0.166666579f, 0.00833305017f, -0.000198090174f,
+                                    2.60510764e-06f};
+static const real wide_cos_fit[] = {0.999999953f, -0.499999048f, 0.0416635732f, -0.00138536295f,
+                                    2.31524167e-05f};
 #else
 static const real exp2_fit[] = {
     0.6931471805599453,     0.24022650695910097,   0.0555041086648216,    0.009618129107606888,
@@ -43,6 +48,24 @@ static const real atan_fit[] = {-0.3333333333333325,  0.19999999999898407,  -0.1
                                 0.11111109636534361,  -0.09090852557176049, 0.0769105515839315,
                                 -0.06649613695291669, 0.05736332165907643,  -0.04483334622272886,
                                 0.02275052699336167};
+static const real wide_sin_fit[] = {1.0,
+                                    -0.16666666666666666,
+                                    0.008333333333333186,
+                                    -0.00019841269841208676,
+                                    2.7557319211229606e-06,
+                                    -2.505210689056952e-08,
+                                    1.605894087848656e-10,
+                                    -7.643026557971632e-13,
+                                    2.7215749422983443e-15};
+static const real wide_cos_fit[] = {1.0,
+                                    -0.4999999999999997,
+                                    0.04166666666666388,
+                                    -0.001388888888877299,
+                                    2.4801587277414926e-05,
+                                    -2.755731639102575e-07,
+                                    2.0876561839933163e-09,
+                                    -1.1462901901757276e-11,
+                                    4.608977003001797e-14};
 #endif
 
 /* pi/2 in two parts. The first is so short that its small multiples are exact (Cody and Waite). */
@@ -68,10 +91,15 @@ INLINE vreal vpolynomial(vreal x, const real *coefficients, int count) {
 INLINE vreal vpower_of_two(vint n) { return (vreal)((n + EXPONENT_BIAS) << MANTISSA_BITS); }
 
 INLINE vreal vexp2(vreal x) {
+#if VECTOR_BYTES == 64 /* it has instructions for both the reduction and the scaling */
+    vreal fraction = X86(reduce)(x, _MM_FROUND_TO_NEAREST_INT);
+    return X86(scalef)(1 + fraction * FIT(fraction, exp2_fit), x - fraction);
+#else
     /* At the two limits the exponent field is that of zero and of infinity. */
     x = vclamp(x, -EXPONENT_BIAS, EXPONENT_BIAS + 1);
     vreal fraction = x - vround(x);
     return (1 + fraction * FIT(fraction, exp2_fit)) * vpower_of_two(vround_to_int(x));
+#endif
 }
 
 /* log2((1 + s)/(1 - s)) for |s| up to 0.17, with no loss of digits at small s. */
@@ -119,6 +147,10 @@ INLINE vsincos_pair vsincos_turns(vreal turns) {
     vreal shifted = 4 * turns + ROUNDER;
     return vsincos_reduced((vint)shifted, (4 * turns - (shifted - ROUNDER)) * R(FP_PI / 2));
 }
+
+/* For |x| up to pi/2. */
+INLINE vreal vsin_near_zero(vreal x) { return x * FIT(x * x, wide_sin_fit); }
+INLINE vreal vcos_near_zero(vreal x) { return FIT(x * x, wide_cos_fit); }
 
 INLINE vreal vatan2(vreal y, vreal x) {
     vreal small = vmin(vabs(x), vabs(y)), large = vmax(vabs(x), vabs(y));

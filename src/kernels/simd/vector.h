@@ -159,6 +159,13 @@ INLINE vreal vinverse_sqrt(vreal x) {
 #endif
 }
 
+/* The square root, within 2 ulp, for x of zero or more. */
+INLINE vreal vquick_sqrt(vreal x) {
+    if (VECTOR_BYTES == 64)
+        return x * vinverse_sqrt(vmax(x, vsplat(REAL_MIN)));
+    return vsqrt(x);
+}
+
 /* Adding this pushes the fraction out of the mantissa and leaves the nearest integer in its low
  * bits. Unlike a conversion instruction, every level has it for both precisions. */
 #define ROUNDER R(BY_PRECISION(0x1.8p23, 0x1.8p52))
@@ -168,18 +175,16 @@ INLINE vreal vround(vreal x) { return (x + ROUNDER) - ROUNDER; }
 INLINE vint vround_to_int(vreal x) { return (vint)(x + ROUNDER) - (vint)vsplat(ROUNDER); }
 INLINE vreal vfrom_int(vint n) { return (vreal)(n + (vint)vsplat(ROUNDER)) - ROUNDER; }
 
-INLINE vreal vgather(const real *table, vint index) {
-#if VECTOR_BYTES == 64
-    /* The masked form starts from zeros, so it need not wait for the register's last value. */
-    return BY_PRECISION(_mm512_mask_i32gather_ps, _mm512_mask_i64gather_pd)(
-        vsplat(0), BY_PRECISION(0xffff, 0xff), (__m512i)index, table, sizeof(real));
-#elif VECTOR_BYTES == 32
-    return BY_PRECISION(_mm256_mask_i32gather_ps, _mm256_mask_i64gather_pd)(
-        vsplat(0), table, (__m256i)index, vsplat(R(-0.0)), sizeof(real));
+/* The whole part of a small x >= 0, as an integer and as a real. At a whole x it may be one less.
+ */
+INLINE vint vwhole_part(vreal x, vreal *whole) {
+#if VECTOR_BYTES == 64 || FP_BITS == 32
+    vint n = __builtin_convertvector(x, vint);
+    *whole = __builtin_convertvector(n, vreal);
+    return n;
 #else
-    return BY_PRECISION(
-        ((vreal){table[index[0]], table[index[1]], table[index[2]], table[index[3]]}),
-        ((vreal){table[index[0]], table[index[1]]}));
+    *whole = vround(x - R(0.5));
+    return vround_to_int(x - R(0.5));
 #endif
 }
 

@@ -2,6 +2,9 @@
  *
  * A segment gives each voxel power x length / volume. That is the track-length estimate of the
  * irradiance, in W/m^2, and does not depend on the number of rays.
+ *
+ * Work goes in groups: their harmonics together, then their walks in step, then the additions.
+ * Those are made in the order of the segments, so a voxel's sum does not depend on the grouping.
  */
 #include <stdlib.h>
 
@@ -9,9 +12,8 @@
 #include "simd/vector.h"
 #include "volume/traverse.h"
 
-/* How many segments have their harmonics computed together, and how many voxels are fetched ahead.
- */
-enum { GROUP = 32, STEPS = 24 };
+/* The most segments in a group, and how many voxels ahead the memory is asked for. */
+enum { GROUP = 32, LOOKAHEAD = 12 };
 
 typedef struct {
     fp_walk walks[GROUP]; /* of a photon, only the voxel's index is used */
@@ -20,62 +22,105 @@ typedef struct {
     int count;
 } group;
 
+/* One term of one voxel's sum. */
+typedef struct {
+    ptrdiff_t voxel;
+    real weight;
+    int member;
+} term;
+
+typedef struct {
+    const fastpat_volume *volume;
+    size_t width;
+    group members;
+    real *harmonics; /* [member][width] */
+    fp_walk_steps steps;
+    term *terms;
+    size_t term_count, most_terms;
+} workspace;
+
 /* The voxel round a transmitter takes millions of terms, and in float32 rounding would bias their
  * sum by several per cent. Adding a `dither` of up to half a unit in the last place first makes
  * each rounding unbiased. */
-INLINE vreal add_term(vreal sum, vreal term, real dither) {
+INLINE vreal add_rounded(vreal sum, vreal addend, real dither) {
     if (FP_BITS == 32)
-        term +=
-            dither * (vreal)((vint)sum & (vint)vsplat(INFINITY)); /* times the sum's power of 2 */
-    return sum + term;
+        addend += dither * (vreal)((vint)sum & (vint)vsplat(INFINITY)); /* the sum's power of 2 */
+    return sum + addend;
 }
 
-INLINE void add_to_voxel(const fastpat_volume *volume, size_t width, ptrdiff_t voxel,
-                         const real *harmonics, double weight, real dither) {
-    real *sums = (real *)volume->coefficients + (size_t)voxel * width;
-    size_t k = 0;
-    for (; k + LANES <= width; k += LANES)
-        vstore(sums + k, add_term(vload(sums + k), R(weight) * vload(harmonics + k), dither));
-    for (; k < width; k++)
-        sums[k] = add_term(vsplat(sums[k]), vsplat(R(weight) * harmonics[k]), dither)[0];
-    if (volume->counts)
-        volume->counts[voxel]++;
+INLINE void prefetch(const workspace *work, size_t width, const term *of) {
+    const char *sums = (char *)((real *)work->volume->coefficients + (size_t)of->voxel * width);
+    for (size_t byte = 0; byte < width * sizeof(real) && byte < 512; byte += 64)
+        __builtin_prefetch(sums + byte, 1, 2);
 }
 
-INLINE void add_segment(const fastpat_volume *volume, size_t width, fp_walk *walk,
-                        const real *harmonics, double weight, real dither) {
-    ptrdiff_t voxels[STEPS];
-    double lengths[STEPS];
-    for (int count; (count = fp_walk_on(volume, walk, STEPS, voxels, lengths)) > 0;) {
-        for (int i = 0; i < count; i++)
-            for (size_t byte = 0; byte < 256; byte += 64)
-                __builtin_prefetch(
-                    (char *)((real *)volume->coefficients + (size_t)voxels[i] * width) + byte, 1);
-        for (int i = 0; i < count; i++)
-            add_to_voxel(volume, width, voxels[i], harmonics,
-                         volume->counts ? weight : weight * lengths[i], dither);
+INLINE void add_terms_of_width(const workspace *work, size_t width) {
+    const term *end = work->terms + work->term_count;
+    real *coefficients = work->volume->coefficients;
+    double *counts = work->volume->counts;
+    for (const term *next = work->terms; next < end; next++) {
+        if (next + LOOKAHEAD < end)
+            prefetch(work, width, next + LOOKAHEAD);
+        const real *harmonics = work->harmonics + (size_t)next->member * width;
+        const real weight = next->weight, dither = work->members.dithers[next->member];
+        real *sums = coefficients + (size_t)next->voxel * width;
+        size_t k = 0;
+        for (; k + LANES <= width; k += LANES)
+            vstore(sums + k, add_rounded(vload(sums + k), weight * vload(harmonics + k), dither));
+        for (; k < width; k++)
+            sums[k] = add_rounded(vsplat(sums[k]), vsplat(weight * harmonics[k]), dither)[0];
+        if (counts)
+            counts[next->voxel]++;
     }
 }
 
-static void add_group(const fastpat_volume *volume, bool are_photons, group *members,
-                      real *harmonics) {
-    const size_t width = fp_sh_count(volume->legendre.degree);
+static void add_terms(workspace *work) {
+    if (work->width == 64) /* the paper's degree; as a constant it unrolls */
+        add_terms_of_width(work, 64);
+    else
+        add_terms_of_width(work, work->width);
+    work->term_count = 0;
+}
+
+/* Lists the terms of up to DOUBLE_LANES members. Walks that are too long for one round of steps
+ * come one at a time, to keep their order. */
+static void list_terms(workspace *work, int first, int count) {
+    const bool by_length = !work->volume->counts;
+    for (int steps; (steps = fp_walk_on(work->volume, work->members.walks + first, count,
+                                        &work->steps)) > 0;) {
+        if (work->term_count + (size_t)(count * steps) > work->most_terms)
+            add_terms(work);
+        term *next = work->terms + work->term_count;
+        for (int lane = 0; lane < count; lane++) {
+            const double weight = work->members.weights[first + lane];
+            for (int step = 0; step < steps; step++) {
+                double length = work->steps.lengths[step][lane];
+                *next = (term){(ptrdiff_t)work->steps.voxels[step][lane],
+                               R(by_length ? weight * length : weight), first + lane};
+                next += length > 0;
+            }
+        }
+        work->term_count = (size_t)(next - work->terms);
+    }
+}
+
+static void add_group(workspace *work, bool are_photons) {
+    const fastpat_volume *volume = work->volume;
+    const ptrdiff_t *shape = volume->shape;
+    group *members = &work->members;
     fp_column arrivals[3];
     fp_interleaved(arrivals, 3, members->arrivals, sizeof(double));
-    fp_sh_basis()(&volume->legendre, (size_t)members->count, arrivals, PRECISION, harmonics);
-    for (int i = 0; i < members->count; i++, harmonics += width) {
+    fp_sh_basis()(&volume->legendre, (size_t)members->count, arrivals, PRECISION, work->harmonics);
+
+    const int together = shape[0] + shape[1] + shape[2] <= work->steps.most ? DOUBLE_LANES : 1;
+    for (int i = 0; !are_photons && i < members->count; i += together)
+        list_terms(work, i, members->count - i < together ? members->count - i : together);
+    for (int i = 0; are_photons && i < members->count; i++) {
         const ptrdiff_t *index = members->walks[i].index;
-        if (are_photons)
-            add_to_voxel(volume, width,
-                         (index[0] * volume->shape[1] + index[1]) * volume->shape[2] + index[2],
-                         harmonics, members->weights[i], members->dithers[i]);
-        else if (width == 64) /* the paper's degree; as a constant it unrolls */
-            add_segment(volume, 64, &members->walks[i], harmonics, members->weights[i],
-                        members->dithers[i]);
-        else
-            add_segment(volume, width, &members->walks[i], harmonics, members->weights[i],
-                        members->dithers[i]);
+        work->terms[work->term_count++] = (term){
+            (index[0] * shape[1] + index[1]) * shape[2] + index[2], R(members->weights[i]), i};
     }
+    add_terms(work);
     members->count = 0;
 }
 
@@ -94,21 +139,17 @@ static double place_photon(const fastpat_volume *volume, const ptrdiff_t low[3],
     return 1 / crossings_per_metre;
 }
 
-fastpat_status KERNEL(fp_deposit)(const fastpat_volume *volume, const fp_deposit_batch *batch,
-                                  fp_slab slab) {
-    real *harmonics = malloc(GROUP * fp_sh_count(volume->legendre.degree) * sizeof *harmonics);
-    if (!harmonics)
-        return FASTPAT_OUT_OF_MEMORY;
+static void add_batch(workspace *work, const fp_deposit_batch *batch, fp_slab slab) {
+    const fastpat_volume *volume = work->volume;
     const double per_volume =
         1 / (volume->voxel_size[0] * volume->voxel_size[1] * volume->voxel_size[2]);
     ptrdiff_t low[3] = {0, 0, 0}, high[3] = {volume->shape[0], volume->shape[1], volume->shape[2]};
     low[slab.axis] = slab.first, high[slab.axis] = slab.stop;
-    group members;
-    members.count = 0;
+    group *members = &work->members;
 
     for (size_t i = 0; i < batch->count; i++) {
         const double *point = batch->points + 3 * i, *other = batch->others + 3 * i;
-        fp_walk *walk = &members.walks[members.count];
+        fp_walk *walk = &members->walks[members->count];
         double direction[3] = {other[0], other[1], other[2]}, weight = per_volume;
         if (batch->are_photons)
             weight *= place_photon(volume, low, high, point, direction, walk->index);
@@ -117,14 +158,36 @@ fastpat_status KERNEL(fp_deposit)(const fastpat_volume *volume, const fp_deposit
         if (weight == 0)
             continue;
         for (int axis = 0; axis < 3; axis++)
-            members.arrivals[members.count][axis] = -direction[axis];
-        members.weights[members.count] = batch->power[i] * (volume->counts ? 1 : weight);
-        members.dithers[members.count] =
+            members->arrivals[members->count][axis] = -direction[axis];
+        members->weights[members->count] = batch->power[i] * (volume->counts ? 1 : weight);
+        members->dithers[members->count] =
             R(fp_to_unit(fp_random_bits(0, batch->first_index + i)) - 0.5) * REAL_EPSILON;
-        if (++members.count == GROUP)
-            add_group(volume, batch->are_photons, &members, harmonics);
+        if (++members->count == GROUP)
+            add_group(work, batch->are_photons);
     }
-    add_group(volume, batch->are_photons, &members, harmonics);
-    free(harmonics);
+    add_group(work, batch->are_photons);
+}
+
+fastpat_status KERNEL(fp_deposit)(const fastpat_volume *volume, const fp_deposit_batch *batch,
+                                  fp_slab slab) {
+    enum { MOST_STEPS = 8192 };
+    workspace work;
+    const ptrdiff_t longest_walk = volume->shape[0] + volume->shape[1] + volume->shape[2];
+    const size_t steps = (size_t)(longest_walk < MOST_STEPS ? longest_walk : MOST_STEPS);
+    work.volume = volume, work.width = fp_sh_count(volume->legendre.degree);
+    work.members.count = 0, work.term_count = 0;
+    work.steps.most = (int)steps, work.most_terms = 2 * DOUBLE_LANES * steps + GROUP;
+
+    /* One allocation, not zeroed: a caller may come with one segment at a time. */
+    char *memory = malloc(VECTOR_BYTES + 2 * steps * sizeof(vdouble) +
+                          GROUP * work.width * sizeof(real) + work.most_terms * sizeof(term));
+    if (!memory)
+        return FASTPAT_OUT_OF_MEMORY;
+    work.steps.voxels = (vdouble *)(memory + -(uintptr_t)memory % VECTOR_BYTES);
+    work.steps.lengths = work.steps.voxels + steps;
+    work.harmonics = (real *)(work.steps.lengths + steps);
+    work.terms = (term *)(work.harmonics + GROUP * work.width);
+    add_batch(&work, batch, slab);
+    free(memory);
     return FASTPAT_OK;
 }

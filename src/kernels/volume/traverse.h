@@ -8,6 +8,7 @@
 
 #include <math.h>
 
+#include "simd/vector.h"
 #include "volume/volume.h"
 
 typedef struct {
@@ -112,27 +113,66 @@ static inline bool fp_walk_start(const fastpat_volume *volume, const ptrdiff_t l
     return true;
 }
 
-/* Lists up to `most` more voxels, with the length in each. Returns how many; zero at the end. */
-static inline int fp_walk_on(const fastpat_volume *volume, fp_walk *walk, int most,
-                             ptrdiff_t *voxels, double *lengths) {
-    fp_walk at = *walk;
-    int count = 0;
-    while (count < most && at.distance < at.end) {
-        double exits[3], next = at.end;
-        for (int axis = 0; axis < 3; axis++) {
-            exits[axis] = fp_exit_distance(&at, axis, at.index[axis]);
-            next = exits[axis] < next ? exits[axis] : next;
+/* For each step and each walk: the voxel's number, and the length in it, which may be zero. */
+typedef struct {
+    vdouble *voxels, *lengths;
+    int most;
+} fp_walk_steps;
+
+INLINE vdouble fp_where(vbits mask, vdouble if_true, vdouble if_false) {
+    return (vdouble)((mask & (vbits)if_true) | (~mask & (vbits)if_false));
+}
+
+INLINE vdouble fp_nearer(vdouble a, vdouble b) { return fp_where((vbits)(a < b), a, b); }
+
+/* Takes up to DOUBLE_LANES walks on, one in each lane. Returns the steps made; zero at the end. */
+INLINE int fp_walk_on(const fastpat_volume *volume, fp_walk *walks, int count,
+                      const fp_walk_steps *steps) {
+    const double strides[3] = {(double)(volume->shape[1] * volume->shape[2]),
+                               (double)volume->shape[2], 1};
+    const vdouble zero = {0};
+    bool goes_on = false;
+    for (int lane = 0; lane < count; lane++)
+        goes_on |= walks[lane].distance < walks[lane].end;
+    if (!goes_on)
+        return 0;
+    vdouble distance = zero, end = zero, voxel = zero, faces[3], origins[3], rates[3], signs[3];
+    for (int axis = 0; axis < 3; axis++) {
+        /* Along an axis that a walk never crosses, its next face is infinitely far. */
+        faces[axis] = zero + INFINITY, origins[axis] = signs[axis] = zero, rates[axis] = zero + 1;
+        for (int lane = 0; lane < count; lane++) {
+            const fp_walk *walk = &walks[lane];
+            double rate = walk->metres_per_voxel[axis];
+            distance[lane] = walk->distance, end[lane] = walk->end;
+            voxel[lane] += strides[axis] * (double)walk->index[axis];
+            if (rate == 0)
+                continue;
+            faces[axis][lane] = (double)(walk->index[axis] + (rate > 0));
+            origins[axis][lane] = walk->origin[axis], rates[axis][lane] = rate;
+            signs[axis][lane] = copysign(1, rate);
         }
-        voxels[count] =
-            (at.index[0] * volume->shape[1] + at.index[1]) * volume->shape[2] + at.index[2];
-        lengths[count] = next - at.distance;
-        count += next > at.distance;
-        at.distance = next;
-        for (int axis = 0; axis < 3; axis++)
-            at.index[axis] += (exits[axis] <= next) * (at.metres_per_voxel[axis] > 0 ? 1 : -1);
     }
-    *walk = at;
-    return count;
+    int step = 0;
+    for (; step < steps->most && vany((vint)(distance < end)); step++) {
+        vdouble exits[3];
+        for (int axis = 0; axis < 3; axis++)
+            exits[axis] = (faces[axis] - origins[axis]) * rates[axis];
+        vdouble next = fp_nearer(fp_nearer(exits[0], exits[1]), fp_nearer(exits[2], end));
+        steps->voxels[step] = voxel, steps->lengths[step] = next - distance;
+        distance = next;
+        for (int axis = 0; axis < 3; axis++) {
+            vdouble move = fp_where((vbits)(exits[axis] <= next), signs[axis], zero);
+            faces[axis] += move;
+            voxel += move * strides[axis];
+        }
+    }
+    for (int lane = 0; lane < count; lane++) {
+        walks[lane].distance = distance[lane];
+        for (int axis = 0; distance[lane] < end[lane] && axis < 3; axis++)
+            if (signs[axis][lane] != 0)
+                walks[lane].index[axis] = (ptrdiff_t)faces[axis][lane] - (signs[axis][lane] > 0);
+    }
+    return step;
 }
 
 #endif
