@@ -47,7 +47,8 @@ def _parse(source: Source) -> list[Entry]:
         block = read_block(source, sizes.end, _ROWS, rows)
         line = block.end
         power_w = numbers[start + _QUANTITIES.index(quantity)]
-        is_known = power_w > 0  # CST writes -1 for a power that it does not know
+        # CST writes -1 for a power that it does not know, and the caller may override it.
+        is_known = power_w > 0 and source.options.input_power_w is None
         scale = math.sqrt(gain_per_square_volt(power_w)) if is_known else 1.0
         entries.append(
             Entry(

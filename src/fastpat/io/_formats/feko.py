@@ -78,6 +78,8 @@ def _entry(
     if "rcs" in quantity:
         raise source.error("this is a radar cross-section, not an antenna pattern")
     total_db = next((columns[title] for title in columns if title.endswith("(total)")), None)
+    if source.options.input_power_w is not None:
+        total_db = None  # the caller wants the level from the volts
 
     def build() -> Draft:
         for axis, plain in _PLAIN_AXES.items():

@@ -10,7 +10,7 @@ import numpy as np
 from fastpat.io._arrays import Floats
 from fastpat.io._blocks import RowFormat, read_block
 from fastpat.io._cells import NUMBER
-from fastpat.io._entry import Draft, Entry, Format
+from fastpat.io._entry import Draft, Entry, Format, Level
 from fastpat.io._grid import Samples
 from fastpat.io._options import SPHERE_OPTIONS
 from fastpat.io._polarization import from_polar, with_power
@@ -122,16 +122,19 @@ def _first_row(source: Source, title_line: int) -> int:
 
 def _entry(source: Source, tables: list[_Table]) -> Entry:
     first = tables[0]
+    level = Level.ABSOLUTE if source.options.input_power_w is None else Level.VOLTS
 
     def build() -> Draft:
         rows = first.rows if len(tables) == 1 else np.vstack([table.rows for table in tables])
-        # The level comes from the gain column: the fields depend on the range and the source.
-        power = np.where(rows[:, 4] < _NO_GAIN_DB, 0, db_to_power(rows[:, 4]))
-        field = with_power(from_polar(rows[:, 7::2], rows[:, 8::2]), power)
+        field = from_polar(rows[:, 7::2], rows[:, 8::2])
+        if level is Level.ABSOLUTE:  # the fields alone depend on the range and the source
+            field = with_power(
+                field, np.where(rows[:, 4] < _NO_GAIN_DB, 0, db_to_power(rows[:, 4]))
+            )
         return whole_sphere(source, Samples(rows[:, 0], rows[:, 1], field), first.last_line)
 
     metadata = {"quantity": first.quantity, "ground": "yes" if first.is_over_ground else ""}
-    return Entry(build, frequency_hz=first.frequency_hz, metadata=metadata)
+    return Entry(build, frequency_hz=first.frequency_hz, metadata=metadata, level=level)
 
 
-FORMAT = Format("nec", _recognises, _parse, SPHERE_OPTIONS)
+FORMAT = Format("nec", _recognises, _parse, SPHERE_OPTIONS | {"input_power_w"})
