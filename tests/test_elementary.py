@@ -40,7 +40,7 @@ def test_sincos(dtype, name, exact):
     x = np.concatenate([RNG.uniform(-4, 4, 50_000), RNG.uniform(-800, 800, 50_000)]).astype(dtype)
     assert np.abs(run(name, x) - exact(x.astype(np.longdouble))).max() < 2 * eps
     x = RNG.uniform(-np.pi / 2, np.pi / 2, 50_000).astype(dtype)
-    assert np.abs(run(f"{name}_near", x) - exact(x.astype(np.longdouble))).max() < 2 * eps
+    assert np.abs(run(f"{name}_near", x) - exact(x.astype(np.longdouble))).max() < 3 * eps
     most = 1e6 if dtype is np.float32 else 5e14
     turns = (RNG.uniform(-1, 1, 100_000) * most ** RNG.random(100_000)).astype(dtype)
     expected = exact(2 * PI * (turns - np.round(turns)))

@@ -121,9 +121,9 @@ def seed(value: Any) -> int:
     if not isinstance(value, int) and isinstance(value, np.random.Generator):
         return int(value.integers(2**64, dtype=np.uint64))
     if isinstance(value, int) or not isinstance(value, np.random.SeedSequence):
-        if (value := whole("seed", value)) < 2**64:
-            return value
-        value = np.random.SeedSequence(value)
+        if (integer := whole("seed", value)) < 2**64:
+            return integer
+        value = np.random.SeedSequence(integer)
     return int(value.generate_state(1, np.uint64)[0])
 
 

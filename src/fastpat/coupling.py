@@ -7,7 +7,7 @@ array with c[n, m].
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -112,7 +112,7 @@ def fit_coupling(
 
     # One QR factorisation of [Φ | F], taken in batches, orthogonalises the basis (eq. 10)
     # and projects the embedded patterns onto it (eq. 12).
-    upper = np.zeros((2 * count, 2 * count), complex)
+    upper: Any = np.zeros((2 * count, 2 * count), complex)
     for directions, root_weights in _rings(places):
         shifts = np.exp(2j * np.pi * (directions @ places.T))[:, None]  # eq. 8
         fields = {pattern: pattern.field_xyz(directions) for pattern in {*ideal, *actual}}

@@ -73,6 +73,11 @@ static void fill_leaf(builder *build, fp_kdnode *node, item *items, size_t count
 static void fill_node(builder *build, size_t index, item *items, size_t count) {
     fp_kdnode *node = &build->tree->nodes[index];
     *node = (fp_kdnode){{2, 2, 2}, {-2, -2, -2}, 0, 0};
+    /* The leaves will soon read their points, which lie all over the caller's arrays. */
+    for (size_t i = 0; count <= 6 * LEAF_SIZE && i < count; i++) {
+        __builtin_prefetch(build->points + 3 * items[i].source);
+        __builtin_prefetch(build->values + items[i].source);
+    }
     uint64_t differing = 0;
     for (size_t i = 1; count > LEAF_SIZE && i < count; i++)
         differing |= items[i].key ^ items[0].key;

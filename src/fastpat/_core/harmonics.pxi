@@ -62,10 +62,9 @@ def sh_basis(const double[:, ::1] directions, cnp.ndarray basis):
     cdef fp_column columns[3]
     cdef fp_precision precision = precision_of(basis)
     cdef void *target = cnp.PyArray_DATA(basis)
-    cdef Reference owner = own(fp_object_new(sizeof(fp_object)))
-    if not (
-        owner.handle and fp_legendre_init(<void *>owner.handle, &legendre, degree_of(basis.shape[1]))
-    ):
+    cdef void *scratch = fp_object_new(sizeof(fp_object))
+    cdef Reference _owner = own(scratch)
+    if not scratch or not fp_legendre_init(scratch, &legendre, degree_of(basis.shape[1])):
         raise MemoryError
     fp_interleaved(columns, 3, &directions[0, 0], sizeof(double))
     with nogil:

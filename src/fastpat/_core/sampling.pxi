@@ -34,7 +34,9 @@ cdef class SamplerHandle:
     def leaf_count(self):
         return self.sampler.leaf_count
 
-    def sample(self, seed, total, first, cnp.ndarray directions, cnp.ndarray power, cnp.ndarray pdf):
+    def sample(
+        self, seed, total, first, cnp.ndarray directions, cnp.ndarray power, cnp.ndarray pdf
+    ):
         """Fills contiguous arrays with the rays from `first` on."""
         cdef fp_ray_request request = fp_ray_request(
             seed, total, first, len(power), directions.data, power.data, pdf.data

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastpat._types import Doubles
+from fastpat._types import Floats
 
 POOR_FIT_DB = -15.0
 
@@ -33,13 +33,12 @@ def decibels(power: float, reference: float = 1) -> float:
     return 10 * math.log10(power / reference) if reference > 0 else math.inf
 
 
-def error_terms(true: Doubles, fitted: Doubles) -> list[Doubles]:
+def error_terms(true: Floats, fitted: Floats) -> list[Floats]:
     """The four quantities whose means make a FitError."""
     return [(true - fitted) ** 2, true, true**2, (fitted < 0).astype(float)]
 
 
 def error_from_means(means: ArrayLike) -> FitError:
     squared_error, mean, mean_square, negative = np.asarray(means).tolist()
-    return FitError(
-        *(decibels(squared_error, reference) for reference in (1, mean, mean_square)), negative
-    )
+    mse_db, nmse_db, relative_db = (decibels(squared_error, x) for x in (1, mean, mean_square))
+    return FitError(mse_db, nmse_db, relative_db, negative)

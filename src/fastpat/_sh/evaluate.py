@@ -27,7 +27,7 @@ def basis(
     sources, rows = ufunc.detached(vectors, [target]).reshape(-1, 3), target.reshape(-1, width)
 
     def fill(start: int, stop: int) -> None:
-        _native.sh_basis(np.require(sources[start:stop], np.float64, "CA"), rows[start:stop])
+        _native.sh_basis(np.require(sources[start:stop], np.float64, ["C", "A"]), rows[start:stop])
 
     threads.split(len(rows), fill, workers, cost=1 + min(width, 10_000) / 8)
     if not is_direct:

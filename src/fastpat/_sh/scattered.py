@@ -133,7 +133,7 @@ def fit(
     strengths, modes = strengths[seen], modes[:, seen]
     loads, energy = (scale * moments) @ modes, float(shares @ levels**2)
     if smoothing is None:
-        smoothing = _cross_validate(strengths, loads, energy, np.count_nonzero(shares))
+        smoothing = _cross_validate(strengths, loads, energy, int(np.count_nonzero(shares)))
     coefficients: Doubles = scale * (modes @ (loads / (strengths + smoothing)))
 
     _warn_if_poor(coefficients, vectors, levels)

@@ -147,7 +147,7 @@ def _radial(
             "ripple_turns": 0.75 / math.radians(lobe_end) if ripples else 0,
         }
     )
-    edges = [flanks(lobe_end), flanks(math.sqrt(3 / curvature)), [lobe_end, *starts]]
+    edges = [flanks(lobe_end), flanks(math.sqrt(3 / curvature)), np.array([lobe_end, *starts])]
     if ripples:
         edges.append(np.arange(0, 180, lobe_end / 9))
     bound_db = max(peak_db, back[1], side[1] - 25 * math.log10(max(side[0], lobe_end)))

@@ -1,5 +1,6 @@
 """Projects any pattern onto harmonics by quadrature, and measures what is lost."""
 
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -30,7 +31,9 @@ def project(pattern: Pattern, degree: int) -> tuple[Doubles, float]:
         if known is None or known[0].size != (degree + 1) ** 2:
             known = _latest[source] = _integrate(source, degree)
         coefficients, energy = known
-    return coefficients if rotation is None else rotate(coefficients, rotation), energy
+    if rotation is not None:
+        coefficients = np.asarray(rotate(coefficients, rotation), np.float64)
+    return coefficients, energy
 
 
 def errors_by_degree(coefficients: Doubles, energy: float) -> Doubles:
@@ -78,10 +81,10 @@ def fit_error(pattern: Pattern, approximation: Pattern | ArrayLike) -> FitError:
         approximation: An `SHPattern` or its coefficients, taken before clipping.
     """
     source, rotation = as_pattern(pattern)._unrotated(), pattern._to_world()
-    given = getattr(approximation, "coefficients", approximation)
+    given: Any = getattr(approximation, "coefficients", approximation)
     coefficients, degree = checked_set(_checks.numeric("approximation", given))
     if rotation is not None:
-        coefficients = rotate(coefficients, np.ascontiguousarray(rotation.T))
+        coefficients = np.asarray(rotate(coefficients, rotation.T), np.float64)
     series = series_handle(coefficients, (np.float64,), clip=False).gain_at_angles
     rule, integrals = _rule(source, degree), np.zeros(4)
     for band in rule.bands():

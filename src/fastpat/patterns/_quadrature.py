@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fastpat._types import Doubles
+from fastpat._types import Doubles, Floats
 
 if TYPE_CHECKING:
     from fastpat.patterns._base import Pattern
@@ -35,10 +35,10 @@ class Rule:
         rows = max(_BAND_SIZE // self.phi.size, 1)
         return (slice(start, start + rows) for start in range(0, self.theta.size, rows))
 
-    def gain(self, pattern: Pattern, band: slice) -> Doubles:
+    def gain(self, pattern: Pattern, band: slice) -> Floats:
         return pattern.gain(self.theta[band, None], self.phi)
 
-    def integrate(self, values: Doubles, band: slice) -> float:
+    def integrate(self, values: Floats, band: slice) -> float:
         return float(self.theta_weights[band] @ values @ self.phi_weights)
 
 

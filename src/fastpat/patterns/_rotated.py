@@ -17,7 +17,7 @@ class RotatedPattern(Wrapper, kind="rotated"):
     def __init__(self, pattern: Pattern, rotation: RotationLike) -> None:
         source, matrix = as_pattern(pattern), as_rotation(rotation)
         if isinstance(source, RotatedPattern):
-            source, matrix = source._source, as_rotation(matrix @ source._rotation)
+            matrix, source = as_rotation(matrix @ source._rotation), source._source
         self._set(_source=source, _rotation=matrix)
         self._set(_handle=_native.rotated_pattern(source._handle, matrix))
 

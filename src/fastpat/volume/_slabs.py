@@ -1,5 +1,7 @@
 """Divides a volume among threads, so that they need neither locks nor copies of it."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from fastpat._types import Doubles
@@ -35,6 +37,6 @@ def balanced_slabs(
         # A segment that crosses a cut is started on both sides of it.
         work = np.diff(passed[picks]) + _START_COST * (started[picks[1:]] - finished[picks[:-1]])
         if work.max() < least:
-            edges = cuts[picks].tolist()
-            best, least = [(axis, *edges[i : i + 2]) for i in range(len(edges) - 1)], work.max()
+            best = [(axis, layer, stop) for layer, stop in pairwise(cuts[picks].tolist())]
+            least = work.max()
     return best

@@ -303,7 +303,7 @@ class IrradianceVolume(Frozen):
             first_index = self._handle.reserve(len(watts))
             for start in range(0, len(watts), rows):
                 batch = [
-                    np.require(x[start : start + rows], float, "CA")
+                    np.require(x[start : start + rows], float, ["C", "A"])
                     for x in (points, others, watts)
                 ]
                 wanted = min(thread_count, int(len(batch[2]) * work / _THREAD_WORK))

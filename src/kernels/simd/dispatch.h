@@ -22,7 +22,7 @@ fp_level fp_simd_level(void);
 
 #define FP_DISPATCH(type, name)                                                                    \
     type FP_BUILDS(name, f32), FP_BUILDS(name, f64);                                               \
-    static inline type *name(fp_precision precision) {                                             \
+    static inline __attribute__((unused)) type *name(fp_precision precision) {                     \
         static type *const builds[2][3] = {{FP_BUILDS(name, f32)}, {FP_BUILDS(name, f64)}};        \
         return builds[precision][fp_simd_level()];                                                 \
     }                                                                                              \
@@ -31,7 +31,7 @@ fp_level fp_simd_level(void);
 /* The same for a kernel that is built in double precision only: fp_rotate()(...). */
 #define FP_DISPATCH_F64(type, name)                                                                \
     type FP_BUILDS(name, f64);                                                                     \
-    static inline type *name(void) {                                                               \
+    static inline __attribute__((unused)) type *name(void) {                                       \
         static type *const builds[3] = {FP_BUILDS(name, f64)};                                     \
         return builds[fp_simd_level()];                                                            \
     }                                                                                              \

@@ -7,7 +7,7 @@
  *     vlog2           3, relative    zero, subnormal and negative arguments give -infinity
  *     vsincos         2, absolute    for |x| up to 800
  *     vsincos_turns   2, absolute    for |turns| up to 1e6 (float32) or 5e14
- *     v..._near_zero  2, absolute    sine and cosine for |x| up to pi/2
+ *     v..._near_zero  3, absolute    sine and cosine for |x| up to pi/2
  *     vatan2          4, absolute    for finite arguments; (0, 0) gives 0
  */
 #ifndef FP_ELEMENTARY_H

@@ -51,7 +51,7 @@ INLINE vreal add_rounded(vreal sum, vreal addend, real dither) {
 INLINE void prefetch(const workspace *work, size_t width, const term *of) {
     const char *sums = (char *)((real *)work->volume->coefficients + (size_t)of->voxel * width);
     for (size_t byte = 0; byte < width * sizeof(real) && byte < 512; byte += 64)
-        __builtin_prefetch(sums + byte, 1, 2);
+        __builtin_prefetch(sums + byte, 1);
 }
 
 INLINE void add_terms_of_width(const workspace *work, size_t width) {
