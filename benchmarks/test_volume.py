@@ -26,9 +26,27 @@ def segments(request, size):
     return request.param, starts, starts + 23 * rays.directions, rays.power
 
 
-def deposit_in_numpy(sums, basis, starts, ends, power):
-    """Sorts each segment's crossings of the faces, and adds by a sparse product."""
-    for some in peers.chunks(len(starts), 20_000):
+def add_by_sorting(sums, voxels, segments, weights, harmonics):
+    order = np.argsort(voxels)
+    voxels, terms = voxels[order], harmonics[segments[order]] * weights[order, None]
+    firsts = np.flatnonzero(np.diff(voxels, prepend=-1))
+    sums[voxels[firsts]] += np.add.reduceat(terms, firsts)
+
+
+def add_by_sparse_product(sums, voxels, segments, weights, harmonics):
+    sums += sparse.coo_array((weights, (voxels, segments)), (len(sums), len(harmonics))) @ harmonics
+
+
+# For each peer, its way to add and the number of segments at once that suits it.
+PEERS = {
+    "NumPy + sphericart": (add_by_sorting, 200),
+    "the same with SciPy's sparse product": (add_by_sparse_product, 20_000),
+}
+
+
+def deposit_in_numpy(add, chunk, sums, basis, starts, ends, power):
+    """Finds the voxels by sorting each segment's crossings of their faces."""
+    for some in peers.chunks(len(starts), chunk):
         first, span = starts[some], ends[some] - starts[some]
         crossings = [np.zeros((len(first), 1)), np.ones((len(first), 1))]
         for low, delta, start in zip(
@@ -41,24 +59,28 @@ def deposit_in_numpy(sums, basis, starts, ends, power):
         entry, leave = t[segment, step], t[segment, step + 1]
         cells = (first[segment] + (entry + leave)[:, None] / 2 * span[segment]).astype(np.intp)
         weights = (leave - entry) * (power[some] * np.linalg.norm(span, axis=1))[segment]
-        matrix = sparse.coo_array(
-            (weights.astype("f4"), (cells @ [SIDE**2, SIDE, 1], segment)), (SIDE**3, len(first))
+        add(
+            sums,
+            cells @ [SIDE**2, SIDE, 1],
+            segment,
+            weights.astype("f4"),
+            basis(-span.astype("f4")),
         )
-        sums += matrix @ basis(-span.astype("f4"))
     return sums
 
 
-def test_deposit(race, segments):
+@pytest.mark.parametrize("peer", PEERS)
+def test_deposit(race, segments, peer):
     label, *arrays = segments
     volume, basis, sums = new_volume(), peers.sphericart_basis(7), np.zeros((SIDE**3, 64), "f4")
     volume.deposit(*arrays)
-    expected = deposit_in_numpy(sums, basis, *arrays)
+    rivals = {peer: lambda: deposit_in_numpy(*PEERS[peer], sums, basis, *arrays)}
+    expected = rivals[peer]()
     np.testing.assert_allclose(
         volume.coefficients.reshape(-1, 64), expected, atol=2e-4 * expected.max()
     )
-    rivals = {"NumPy, SciPy + sphericart": lambda: deposit_in_numpy(sums, basis, *arrays)}
     race(
-        f"`deposit`, {label}", lambda: volume.deposit(*arrays), rivals, len(arrays[2]), 10, rounds=3
+        f"`deposit`, {label}", lambda: volume.deposit(*arrays), rivals, len(arrays[2]), 10, rounds=2
     )
 
 
