@@ -1,5 +1,6 @@
 """Heavy packages and programs. The plain test command skips their tests, but CI must not."""
 
+import glob
 import importlib
 import os
 import shutil
@@ -7,11 +8,15 @@ import warnings
 
 import pytest
 
+# Dr.Jit, under Mitsuba and Sionna RT, crashes on AVX-512 processors with Debian 12's default LLVM.
+for library in glob.glob("/usr/lib/*/libLLVM-19.so"):
+    os.environ.setdefault("DRJIT_LIBLLVM_PATH", library)
+
 
 def _missing(name):
     if os.environ.get("FASTPAT_TEST_EVERYTHING"):
         pytest.fail(f"{name} is not installed")
-    pytest.skip(f"{name} is not installed; `make test-all` says how to run this test")
+    pytest.skip(f"{name} is not installed; see `make test-all`")
 
 
 def require(module):
