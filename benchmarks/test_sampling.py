@@ -106,6 +106,7 @@ def test_two_threads(race, size, dtype):
         peers,
         count,
         1.7,
+        rounds=40,
     )
 
 

@@ -94,7 +94,7 @@ def test_deposit_on_two_threads(race, segments):
         rivals,
         len(arrays[2]),
         1.5,
-        rounds=5,
+        rounds=15,
     )
 
 

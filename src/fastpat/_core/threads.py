@@ -41,6 +41,41 @@ def worker_count(workers: int | None) -> int:
     return min(cores or 1, cap)
 
 
+class _Shares:
+    """Gives each thread a run of the range, and then half of what another has left.
+
+    Long runs keep the threads out of each other's pages, which matters when those are being touched
+    for the first time.
+    """
+
+    def __init__(self, count: int, threads: int, cost: float) -> None:
+        self._runs = [
+            range(count * i // threads, count * (i + 1) // threads) for i in range(threads)
+        ]
+        self._smallest = max(int(_SMALLEST_CHUNK / cost), 1)
+        self._largest = max(int(_LARGEST_CHUNK / cost), 1)
+        self._lock = threading.Lock()
+
+    def next_chunk(self, thread: int) -> range:
+        """It is empty when no work is left."""
+        with self._lock:
+            runs = self._runs
+            if not runs[thread]:
+                busiest = max(range(len(runs)), key=lambda other: len(runs[other]))
+                run = runs[busiest]
+                kept = len(run) // 2 if len(run) > self._smallest else 0
+                runs[busiest], runs[thread] = run[:kept], run[kept:]
+            # Chunks shrink towards the end, so that the threads finish together.
+            size = min(max(len(runs[thread]) // 2, self._smallest), self._largest)
+            chunk, runs[thread] = runs[thread][:size], runs[thread][size:]
+            return chunk
+
+    def abandon(self) -> None:
+        """After an error or Ctrl-C, this stops the other threads."""
+        with self._lock:
+            self._runs = [range(0)] * len(self._runs)
+
+
 def split(
     count: int, task: Callable[[int, int], object], workers: int | None, cost: float = 1
 ) -> None:
@@ -51,36 +86,25 @@ def split(
         if count:
             task(0, count)
         return
-    threads = worker_count(workers)
-    smallest, largest = max(int(_SMALLEST_CHUNK / cost), 1), max(int(_LARGEST_CHUNK / cost), 1)
-    lock = threading.Lock()
-    taken = 0
+    threads = min(worker_count(workers), count, int(count * cost / _SMALLEST_CHUNK))
+    shares = _Shares(count, threads, cost)
 
-    def take_chunks() -> None:
-        nonlocal taken
+    def take_chunks(thread: int) -> None:
         try:
-            while True:
-                with lock:
-                    # Chunks shrink towards the end, so that the threads finish together.
-                    start = taken
-                    size = min(max((count - start) // (2 * threads), smallest), largest)
-                    stop = taken = min(start + size, count)
-                if start == stop:
-                    return
-                task(start, stop)
-        finally:
-            with lock:  # after an error or Ctrl-C, this stops the other threads
-                taken = count
+            while chunk := shares.next_chunk(thread):
+                task(chunk.start, chunk.stop)
+        except BaseException:
+            shares.abandon()
+            raise
 
     helpers: list[Future[None]] = []
     try:
         with suppress(RuntimeError):  # at exit, or if no thread can start, the caller works alone
-            for _ in range(min(threads, count // smallest) - 1):
-                helpers.append(_pool.submit(take_chunks))
-        take_chunks()
+            for thread in range(1, threads):
+                helpers.append(_pool.submit(take_chunks, thread))
+        take_chunks(0)
     finally:
-        with lock:
-            taken = count
+        shares.abandon()
         errors = [helper.exception() for helper in helpers if not helper.cancel()]
     for error in errors:
         if error is not None:

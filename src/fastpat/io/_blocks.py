@@ -1,8 +1,8 @@
 """Consecutive rows of numbers to an array.
 
-NumPy's parser takes the lines a batch at a time. Only a batch that it rejects is read again line
+A compiled parser takes the lines a batch at a time. Only a batch that it rejects is read again line
 by line, which copes with odd spellings and names a faulty line. Clean files are thus read at
-NumPy's speed, and the work wasted on any block is bounded by the batch.
+full speed, and the work wasted on any block is bounded by the batch.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fastpat._core import _native
 from fastpat.io import _limits
 from fastpat.io._arrays import Floats
 from fastpat.io._cells import (
@@ -170,6 +171,19 @@ def _rows_before_text(batch: list[str], form: RowFormat) -> int:
     return 0
 
 
+def parse_rows(
+    lines: list[str], delimiter: str | None, keep: Sequence[int] | None = None
+) -> Floats:
+    """Lines of numbers as a 2-D array, or a ValueError.
+
+    The compiled parser takes only plain decimals, but is several times faster than NumPy's.
+    """
+    values = _native.parse_rows(lines, delimiter) if lines and keep is None else None
+    if values is None:
+        return np.loadtxt(lines, delimiter=delimiter, comments=None, usecols=keep, ndmin=2)
+    return values
+
+
 def _parse_quickly(lines: list[str], width: int | None, form: RowFormat) -> Floats | None:
     sample = lines[0]
     if is_blank(sample):
@@ -182,7 +196,7 @@ def _parse_quickly(lines: list[str], width: int | None, form: RowFormat) -> Floa
     if delimiter != "," and ("," in sample or "," in lines[-1]):
         lines = [line.replace(",", ".") for line in lines]
     try:
-        values = np.loadtxt(lines, delimiter=delimiter, comments=None, usecols=form.keep, ndmin=2)
+        values = parse_rows(lines, delimiter, form.keep)
     except ValueError:
         return None
     is_sound = form.gaps or values.max() < np.inf

@@ -9,7 +9,7 @@ from fastpat._types import Doubles
 Slab = tuple[int, int, int]  # an axis, the first layer across it, and the layer past the last
 
 # Starting a segment, with its harmonics, takes about as long as walking this many voxels.
-_START_COST = 8
+_START_COST = 10
 
 
 def balanced_slabs(

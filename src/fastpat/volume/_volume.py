@@ -324,7 +324,7 @@ class IrradianceVolume(Frozen):
             for slab in slabs[start:stop]:
                 self._handle.deposit(are_photons, points, others, watts, first_index, slab)
 
-        threads.split(len(slabs), fill, len(slabs), cost=math.inf)
+        threads.split(len(slabs), fill, len(slabs), cost=_BATCH_WORK)
 
 
 def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Floats:

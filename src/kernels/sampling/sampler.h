@@ -55,8 +55,8 @@ typedef struct {
     fp_fork *forks;
 } fp_index;
 
-bool fp_index_build(void *owner, fp_index *index, const fp_fork *forks, fp_link root,
-                    fp_rectangle space);
+bool fp_index_build(void *owner, fp_index *index, const fp_fork *forks, size_t fork_count,
+                    fp_link root, fp_rectangle space);
 
 /* Rays `first` to `first + count` of a set of `total`. Outputs have the build's precision. */
 typedef struct {

@@ -48,6 +48,10 @@ typedef struct {
     draft_node *nodes;
     uint32_t count;
     bool is_full;
+    /* Every attempt meets the same tiles, the largest cells that are probed, in the same order. So
+     * they are probed only once. */
+    draft_node *tiles;
+    size_t tiles_probed, next_tile;
 } draft_tree;
 
 static double loss(moments of) {
@@ -55,7 +59,7 @@ static double loss(moments of) {
 }
 
 static double angle_at(const fp_mesh_axis *mesh, double position) {
-    size_t edge = (size_t)position;
+    int edge = (int)position;
     double fraction = position - (double)edge, angle = mesh->edges[edge];
     return fraction > 0 ? angle + fraction * (mesh->edges[edge + 1] - angle) : angle;
 }
@@ -67,7 +71,7 @@ static double chart_at(const fastpat_pattern *pattern, int axis, double position
 
 /* Splits on an edge of the mesh while there is one, since jumps in the gain lie there. */
 static double middle(double low, double high) {
-    return high - low > 1 ? floor((low + high) / 2) : (low + high) / 2;
+    return high - low > 1 ? (int)((low + high) / 2) : (low + high) / 2;
 }
 
 static void probe_axis(const fp_mesh_axis *mesh, double low, double high, double centres[PROBES],
@@ -99,7 +103,7 @@ static moments probe(const fastpat_pattern *pattern, const mesh_cell *cell, doub
             sum += weights[a][i];
         }
         for (int i = 0; i < PROBES; i++)
-            weights[a][i] /= sum;
+            weights[a][i] *= 1 / sum;
     }
     for (int i = 0; i < PROBES * PROBES; i++) {
         angles[FP_THETA][i] = centres[FP_THETA][i / PROBES];
@@ -139,14 +143,21 @@ static fp_rectangle half_of(fp_rectangle rectangle, int axis, double split, int 
     return rectangle;
 }
 
-static void grow(draft_tree *tree, uint32_t index, mesh_cell cell, fp_rectangle chart) {
+static void grow(draft_tree *tree, uint32_t index, mesh_cell cell, fp_rectangle chart,
+                 bool is_in_tile) {
     draft_node *node = &tree->nodes[index];
     double spans[2] = {cell.high[0] - cell.low[0], cell.high[1] - cell.low[1]};
     *node = (draft_node){.axis = spans[FP_PHI] > spans[FP_THETA] ? FP_PHI : FP_THETA};
     bool is_resolved = spans[node->axis] <= PROBES;
     if (is_resolved) {
-        node->moments =
-            probe(tree->pattern, &cell, chart.spans[0].size * chart.spans[1].size, &node->axis);
+        if (is_in_tile || tree->next_tile == tree->tiles_probed) {
+            double area = chart.spans[0].size * chart.spans[1].size;
+            node->moments = probe(tree->pattern, &cell, area, &node->axis);
+            if (!is_in_tile)
+                tree->tiles[tree->tiles_probed++] = *node;
+        }
+        if (!is_in_tile)
+            *node = tree->tiles[tree->next_tile++];
         if (!(loss(node->moments) > tree->threshold) ||
             chart.spans[node->axis].size < SMALLEST_CELL)
             return;
@@ -165,7 +176,7 @@ static void grow(draft_tree *tree, uint32_t index, mesh_cell cell, fp_rectangle 
         mesh_cell half = cell;
         (side == 0 ? half.high : half.low)[axis] = position;
         grow(tree, node->first_child + (uint32_t)side, half,
-             half_of(chart, axis, node->split, side));
+             half_of(chart, axis, node->split, side), is_resolved);
     }
     const draft_node *a = &tree->nodes[node->first_child], *b = a + 1;
     node->moments =
@@ -183,8 +194,9 @@ static double regrow(draft_tree *tree, double threshold) {
     tree->threshold = threshold;
     tree->count = 1;
     tree->is_full = false;
+    tree->next_tile = 0;
     grow(tree, 0, (mesh_cell){{0, 0}, {(double)mesh[0].cells, (double)mesh[1].cells}},
-         whole[FP_CHART]);
+         whole[FP_CHART], false);
     return tree->nodes[0].moments.energy;
 }
 
@@ -285,8 +297,8 @@ static bool fill_sampler(fastpat_sampler *sampler, const draft_tree *tree, doubl
         for (size_t i = 1; i <= leaves; i++)
             sampler->cumulative[i] /= sampler->cumulative[leaves];
         for (int space = 0; space < 2; space++)
-            complete &= fp_index_build(sampler, &sampler->indices[space], work.forks[space], root,
-                                       whole[space]);
+            complete &= fp_index_build(sampler, &sampler->indices[space], work.forks[space],
+                                       work.fork_count, root, whole[space]);
     }
     free(forks);
     return complete;
@@ -310,11 +322,15 @@ fastpat_status fastpat_sampler_new(const fastpat_pattern *pattern, double unifor
         return FASTPAT_NULL_ARGUMENT;
     if (!(uniform_share >= 0 && uniform_share <= 1))
         return FASTPAT_BAD_VALUE;
-    draft_tree tree = {.pattern = fp_pattern_unrotated(pattern),
-                       .nodes = malloc(MOST_NODES * sizeof(draft_node))};
-    fastpat_status status = tree.nodes ? refine(&tree) : FASTPAT_OUT_OF_MEMORY;
+    draft_tree tree = {.pattern = fp_pattern_unrotated(pattern)};
+    /* A tile is at least two cells wide, unless the whole axis is narrower. */
+    const fp_mesh_axis *mesh = tree.pattern->mesh;
+    tree.tiles = malloc((mesh[0].cells / 2 + 1) * (mesh[1].cells / 2 + 1) * sizeof(draft_node));
+    tree.nodes = malloc(MOST_NODES * sizeof(draft_node));
+    fastpat_status status = tree.nodes && tree.tiles ? refine(&tree) : FASTPAT_OUT_OF_MEMORY;
     if (status == FASTPAT_OK && !(*result = sampler_from(&tree, pattern, uniform_share)))
         status = FASTPAT_OUT_OF_MEMORY;
     free(tree.nodes);
+    free(tree.tiles);
     return status;
 }

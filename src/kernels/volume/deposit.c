@@ -145,10 +145,17 @@ static void add_batch(workspace *work, const fp_deposit_batch *batch, fp_slab sl
         1 / (volume->voxel_size[0] * volume->voxel_size[1] * volume->voxel_size[2]);
     ptrdiff_t low[3] = {0, 0, 0}, high[3] = {volume->shape[0], volume->shape[1], volume->shape[2]};
     low[slab.axis] = slab.first, high[slab.axis] = slab.stop;
+    /* A segment that lies wholly to one side of the slab is passed over at once. */
+    const double lower = volume->lower[slab.axis], size = volume->voxel_size[slab.axis];
+    const double near_side = lower + ((double)slab.first - 0.01) * size,
+                 far_side = lower + ((double)slab.stop + 0.01) * size;
     group *members = &work->members;
 
     for (size_t i = 0; i < batch->count; i++) {
         const double *point = batch->points + 3 * i, *other = batch->others + 3 * i;
+        const double from = point[slab.axis], to = batch->are_photons ? from : other[slab.axis];
+        if ((from < near_side && to < near_side) || (from > far_side && to > far_side))
+            continue;
         fp_walk *walk = &members->walks[members->count];
         double direction[3] = {other[0], other[1], other[2]}, weight = per_volume;
         if (batch->are_photons)

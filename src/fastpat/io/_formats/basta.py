@@ -13,7 +13,7 @@ import numpy as np
 
 from fastpat.io import _limits
 from fastpat.io._arrays import Floats, Values
-from fastpat.io._blocks import declared_count
+from fastpat.io._blocks import declared_count, parse_rows
 from fastpat.io._cuts import to_zenith_deg
 from fastpat.io._entry import Draft, Entry, Format, Level
 from fastpat.io._grid import Grid, Samples
@@ -59,7 +59,7 @@ def _parse(source: Source) -> list[Entry]:
 
 
 def _load_quickly(text: str) -> dict[str, Any] | None:
-    """The document with its rows parsed by NumPy, which takes a third of json's time and memory.
+    """The document with its rows parsed apart, in a fraction of json's time and memory.
 
     Returns None for anything but one pattern with rows of plain numbers.
     """
@@ -75,7 +75,7 @@ def _load_quickly(text: str) -> dict[str, Any] | None:
     try:
         document = _by_lower_key(json.loads(text[: start.end()] + text[end:]))
         lines = body[:-1].replace("\n", " ").replace("[", " ").split("],", _limits.MAX_SAMPLES)
-        rows = np.loadtxt(lines, delimiter=",", comments=None, ndmin=2)
+        rows = parse_rows(lines, ",")
     except (ValueError, RecursionError):
         return None
     is_whole = document.get("data_set") == [] and len(rows) == len(lines)
