@@ -3,10 +3,10 @@
 import functools
 import os
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
+from optional import require_shared
 from threadpoolctl import threadpool_limits
 
 import fastpat as fp
@@ -24,10 +24,7 @@ def pytest_configure(config):
 
 @pytest.fixture(scope="session")
 def shared():
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    if not (folder / "truth").is_dir():
-        pytest.skip("the outside data in ../shared is absent")
-    return folder
+    return require_shared()
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import HealthCheck, settings
+from optional import require_shared
 
 settings.register_profile(
     "quick",
@@ -17,7 +16,4 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def shared():
     """The folder of outside files: vendors' patterns, NEC-2 solutions and reference values."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    if not (folder / "truth").is_dir():
-        pytest.skip("the outside data in ../shared is absent")
-    return folder
+    return require_shared()

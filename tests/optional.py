@@ -1,10 +1,11 @@
-"""Heavy packages and programs. The plain test command skips their tests, but CI must not."""
+"""What a test may have to do without: heavy packages, which CI must have, and outside data."""
 
 import glob
 import importlib
 import os
 import shutil
 import warnings
+from pathlib import Path
 
 import pytest
 
@@ -30,3 +31,10 @@ def require(module):
 
 def require_program(name):
     return shutil.which(name) or _missing(name)
+
+
+def require_shared():
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "truth").is_dir():
+        pytest.skip("the outside data in ../shared is absent")
+    return folder

@@ -24,15 +24,17 @@ class Operand(NamedTuple):
 SCALAR, PAIR, VECTOR = Operand(), Operand(2), Operand(3)
 COMPLEX, COMPLEX_VECTOR = Operand(None, True), Operand(3, True)
 
-# With these values of `workers`, which need no check, a small call takes a short cut in Cython.
-_QUICK = (None, 1)
+
+def _is_simple(out: Any, workers: int | None) -> bool:
+    """Whether the options need no checks, so that a small call can take a short cut in Cython."""
+    return out is None and (workers is None or (type(workers) is int and workers > 0))
 
 
 def at_angles(
     loop: Loop, theta: ArrayLike, phi: ArrayLike, out: Any, workers: int | None
 ) -> Floats:
     """One number for each pair of angles."""
-    result = loop.try_angles(theta, phi) if out is None and workers in _QUICK else None
+    result = loop.try_angles(theta, phi) if _is_simple(out, workers) else None
     if result is None:
         result = apply(loop, {"theta": theta, "phi": phi}, SCALAR, [SCALAR], out, workers)
     return result
@@ -40,7 +42,7 @@ def at_angles(
 
 def at_directions(loop: Loop, directions: ArrayLike, out: Any, workers: int | None) -> Floats:
     """One number for each vector."""
-    result = loop.try_directions(directions) if out is None and workers in _QUICK else None
+    result = loop.try_directions(directions) if _is_simple(out, workers) else None
     if result is None:
         result = apply(loop, {"directions": directions}, VECTOR, [SCALAR], out, workers)
     return result

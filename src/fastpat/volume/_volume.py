@@ -17,15 +17,12 @@ from fastpat._sh.error import decibels
 from fastpat._types import Doubles, Floats, Frozen
 from fastpat.patterns import _projection
 from fastpat.patterns._base import Pattern, as_pattern
-from fastpat.volume import _storage
-from fastpat.volume._slabs import balanced_slabs
+from fastpat.volume import _deposit, _storage
 
 _LIGHT_METRES_PER_SECOND = 299_792_458
 _NORMALIZATIONS = ("track_length", "photon_mean")
 # At this error a beam's peak is about 0.4 dB low.
 _COARSE_FIT_DB = -20
-# Work, in voxels of 64 coefficients, between two chances for Ctrl-C, and worth a second thread.
-_BATCH_WORK, _THREAD_WORK = 3e7, 3e5
 
 
 class IrradianceVolume(Frozen):
@@ -99,7 +96,8 @@ class IrradianceVolume(Frozen):
         They broadcast. Parts outside the box are ignored. Bad input is refused before the volume
         changes, but Ctrl-C leaves it with some of the segments.
         """
-        self._deposit(False, {"starts": starts, "ends": ends}, "power", power, workers)
+        rows = _deposit.checked_rows({"starts": starts, "ends": ends}, "power", power)
+        self._deposit(False, rows, workers)
 
     def deposit_photons(
         self,
@@ -115,7 +113,8 @@ class IrradianceVolume(Frozen):
         shape (...). They broadcast. The voxel gains flux over its area as seen along the direction.
         """
         unit = _checks.unit_vectors("directions", directions).reshape(np.shape(directions))
-        self._deposit(True, {"positions": positions, "directions": unit}, "flux", flux, workers)
+        rows = _deposit.checked_rows({"positions": positions, "directions": unit}, "flux", flux)
+        self._deposit(True, rows, workers)
 
     @property
     def coefficients(self) -> Floats:
@@ -287,44 +286,10 @@ class IrradianceVolume(Frozen):
             for corner in itertools.product((0, 1), repeat=3)
         ]
 
-    def _deposit(
-        self,
-        are_photons: bool,
-        vectors: dict[str, ArrayLike],
-        name: str,
-        power: ArrayLike,
-        workers: int | None,
-    ) -> None:
-        thread_count = threads.worker_count(workers)
-        points, others, watts = _checked_rows(vectors, name, power)
-        work = (1 if are_photons else sum(self.shape) / 3 + 8) * max(self._sums.shape[-1] / 64, 1)
-        rows = int(min(max(_BATCH_WORK / work, 1), 2**18))
+    def _deposit(self, are_photons: bool, rows: list[NDArray[Any]], workers: int | None) -> None:
+        box = _deposit.Box(self.lower, self.voxel_size, self.shape, self._sums.shape[-1])
         with self._lock:
-            first_index = self._handle.reserve(len(watts))
-            for start in range(0, len(watts), rows):
-                batch = [
-                    np.require(x[start : start + rows], float, ["C", "A"])
-                    for x in (points, others, watts)
-                ]
-                wanted = min(thread_count, int(len(batch[2]) * work / _THREAD_WORK))
-                self._deposit_batch(are_photons, batch, first_index + start, wanted)
-
-    def _deposit_batch(
-        self, are_photons: bool, batch: list[Doubles], first_index: int, thread_count: int
-    ) -> None:
-        points, others, watts = batch
-        slabs = [(0, 0, self.shape[0])]
-        if thread_count > 1:
-            some = np.s_[:: len(watts) // 256 | 1]
-            ends = (points[some], points[some] if are_photons else others[some])
-            first, last = ((end.clip(-1e30, 1e30) - self.lower) / self.voxel_size for end in ends)
-            slabs = balanced_slabs(first, last, self.shape, thread_count)
-
-        def fill(start: int, stop: int) -> None:
-            for slab in slabs[start:stop]:
-                self._handle.deposit(are_photons, points, others, watts, first_index, slab)
-
-        threads.split(len(slabs), fill, len(slabs), cost=_BATCH_WORK)
+            _deposit.deposit(self._handle, box, are_photons, rows, threads.worker_count(workers))
 
 
 def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Floats:
@@ -333,26 +298,6 @@ def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Floats:
     memory = np.zeros(size + 64, np.uint8)
     start = -memory.ctypes.data % 64
     return memory[start : start + size].view(dtype).reshape(shape)
-
-
-def _checked_rows(vectors: dict[str, ArrayLike], name: str, power: ArrayLike) -> list[NDArray[Any]]:
-    """Two arrays of vectors and one of powers, broadcast to (n, 3), (n, 3) and (n,)."""
-    named = {
-        key: _checks.vectors(key, _checks.numeric(key, value)) for key, value in vectors.items()
-    }
-    watts = _checks.numeric(name, power)
-    for key, array in (*named.items(), (name, watts)):
-        _checks.require(key, array, np.isfinite(array), "finite")
-    _checks.require(name, watts, watts >= 0, "zero or more: it cannot be negative")
-    try:
-        shape = np.broadcast_shapes(watts.shape, *(array.shape[:-1] for array in named.values()))
-    except ValueError:
-        shapes = ", ".join(f"{key} {array.shape}" for key, array in named.items())
-        raise PatternError(
-            f"the shapes of {shapes} and {name} {watts.shape} do not broadcast"
-        ) from None
-    flat = [np.broadcast_to(array, (*shape, 3)).reshape(-1, 3) for array in named.values()]
-    return [*flat, np.broadcast_to(watts, shape).reshape(-1)]
 
 
 def _empty(
