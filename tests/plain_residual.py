@@ -36,7 +36,7 @@ class Tables(NamedTuple):
     front: np.ndarray  # over theta_deg: the height factor as the front half sees it
     back: np.ndarray  # and as the back half sees it
     phi_deg: np.ndarray
-    rest: np.ndarray  # over phi_deg: what is still missing from the horizontal cut
+    rest: np.ndarray  # over phi_deg: what depth and height leave of the horizontal cut
     back_weight: float
     cone_sine: float
     peak_db: float
@@ -51,7 +51,7 @@ def residual(h_angles_deg, h_db, v_angles_deg, v_db, theta, phi):
     return evaluate(prepare(h_angles_deg, h_db, v_angles_deg, v_db), theta, phi)
 
 
-# ---- For each direction: five interpolated values and one division ----
+# ---- For each direction: six interpolated values and one division ----
 
 
 def evaluate(t, theta, phi):
@@ -66,6 +66,7 @@ def unclipped(t, theta, phi):
     front = np.interp(np.degrees(theta), t.theta_deg, t.front)
     back = np.interp(np.degrees(theta), t.theta_deg, t.back)
     rest = np.interp(np.degrees(phi) % 360, t.phi_deg, t.rest)
+    rest = rest - np.interp(t.cone_sine * np.sin(phi), AXIS, t.width)
 
     # The halves of the vertical cut give two opinions of the height factor.
     behind = t.back_weight * (1 - cos_phi)
@@ -265,5 +266,4 @@ def factorise(phi, h, theta, front, back, cone, peak):
     # ends. Both are left to `rest`, which makes the horizontal cut exact whatever width is.
     width = np.minimum(width, peak - top.max() + SLACK_DB)
     width[[0, -1]] = width[[1, -2]]
-    rest -= np.interp(cone_sine * np.sin(np.radians(phi)), AXIS, width)
     return tables._replace(width=width, rest=rest)

@@ -53,6 +53,20 @@ def test_scalar_elements_add_as_amplitudes():
     np.testing.assert_allclose(pattern.field(THETA, PHI), [expected, 0 * expected], atol=1e-11)
 
 
+def test_nested_scalar_arrays_equal_the_flat_one():
+    pair = fp.ArrayPattern(sector(), [[0, -0.25, 0], [0.1, 0.25, 0]], [0.6, 0.8j])
+    turns = [np.eye(3), fp.orientation(20, 0, 180), TILT]
+    nested = fp.ArrayPattern([pair, pair, sector()], np.eye(3), [1, 2, -1], orientations=turns)
+    places = [*(np.eye(3)[i] + pair.positions @ turns[i].T for i in (0, 1)), np.eye(3)[2:]]
+    flat = fp.ArrayPattern(
+        sector(),
+        np.concatenate(places),
+        [0.6, 0.8j, 1.2, 1.6j, -1],
+        orientations=np.repeat(turns, [2, 2, 1], axis=0),
+    )
+    np.testing.assert_allclose(nested.field(THETA, PHI), flat.field(THETA, PHI), atol=1e-10)
+
+
 def test_a_planar_array_is_the_m2101_model():
     pattern = arrays.planar(models.tr38901(), 4, 6, 0.8, 0.5, steer=np.radians([100, 30]))
     model = models.itu_m2101(

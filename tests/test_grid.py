@@ -28,6 +28,13 @@ def test_is_bilinear_in_db_and_exact_at_the_nodes(seed, is_even, start):
     np.testing.assert_allclose(pattern.gain_db(t.astype("f4"), p.astype("f4")), expected, atol=1e-3)
 
 
+def test_axes_from_float32_radians_are_accepted():
+    theta, phi = (
+        np.degrees(np.linspace(0, end, 5, dtype="f4").astype(float)) for end in (np.pi, 2 * np.pi)
+    )
+    assert fp.GridPattern(theta, phi, np.zeros((5, 5))).theta_deg[-1] == 180
+
+
 def test_one_node_is_a_constant():
     assert fp.GridPattern([90], [0], [[3]]).gain_db(0.3, -2) == 3
 

@@ -112,6 +112,8 @@ def test_to_grid():
     np.testing.assert_allclose(
         lobed_grid().to_grid(4).samples_db, lobed_grid(4).samples_db, atol=1e-9
     )
+    with pytest.warns(fp.PatternWarning, match="misses the peak"):
+        pencil(71.5, 12.5).to_grid()
     with pytest.raises(fp.PatternError, match="step_deg"):
         SECTOR.to_grid(0)
     with pytest.raises(fp.PatternError, match="limit"):

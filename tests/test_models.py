@@ -361,6 +361,13 @@ def test_narrow_beams_in_any_orientation(kind, turn):
         (lambda: models.itu_m1851(1, 1, 30, taper=5), "taper"),
         (lambda: models.itu_m1652(9), "from 10"),
         (lambda: models.itu_f699(0.5, 2e9), "diameter_wavelengths"),
+        (lambda: models.itu_f699(1, 2e9), "too small"),
+        (
+            lambda: models.radar(
+                1, 4, 35, elevation_shape="cosecant_squared", cosecant_tilt_deg=-5
+            ),
+            "horizon",
+        ),
         (lambda: models.itu_f699(50, 23), "frequency_hz"),
         (lambda: models.itu_f699(100, 6e9, 30), "first side lobe"),
         (lambda: models.itu_f1245(50, 0.9e9), "frequency_hz"),

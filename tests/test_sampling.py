@@ -12,6 +12,7 @@ from antennas import (
     sector,
     seeds,
     truth,
+    unit_vectors,
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -106,6 +107,48 @@ def test_a_spike_between_coarse_samples_is_found():
     pattern = fp.CutPattern(horizontal, vertical, method="summing")
     rays = fp.WarpSampler(pattern).sample(300_000, seed=1)
     assert effective_share(rays) >= 0.97
+    assert rays.power.sum() == pytest.approx(pattern.mean_gain(), rel=1e-3)
+
+
+def cliffs():
+    circle, box, spike = np.arange(360.0), np.full((181, 360), -300.0), np.full((181, 360), -np.inf)
+    box[80:101, 20:41], spike[90, 0] = 10, 40
+    flat_tops = [
+        fp.Cut(circle[::5], np.where(abs(circle[::5] - at) <= 10, 10, -np.inf)) for at in (30, 90)
+    ]
+    needles = [fp.Cut(circle, np.where(circle == at, 0, -200)) for at in (0, 90)]
+    nodes = unit_vectors(np.radians(circle[:181:5, None]), np.radians(circle[::5]))
+    return [
+        fp.GridPattern(circle[:181], circle, box),
+        fp.GridPattern(circle[:181], circle, spike),
+        fp.GridPattern(circle[:181], [0], np.roll(spike[:, :1], -90)),
+        fp.CutPattern(*flat_tops, method="hybrid"),
+        fp.CutPattern(*flat_tops),
+        fp.CutPattern(*needles, method="hybrid"),
+        fp.ScatteredPattern(nodes, fp.models.radar(65, 7, 17).gain_db_xyz(nodes), k=1),
+    ]
+
+
+@pytest.mark.parametrize("pattern", cliffs())
+def test_cliffs_and_needles_in_tables_are_followed(pattern):
+    rays = fp.WarpSampler(pattern).sample(1_000_000, seed=1)
+    assert effective_share(rays) >= 0.97
+    is_table = not isinstance(pattern, fp.ScatteredPattern)  # whose jumps cross the mesh anywhere
+    assert rays.power.sum() == pytest.approx(pattern.mean_gain(), rel=1e-3 if is_table else 1e-2)
+
+
+@pytest.mark.parametrize("method", ["summing", "residual"])
+def test_very_fine_cuts_of_a_narrow_beam(method):
+    angles = np.arange(0, 360, 0.01)
+    offsets = [(angles - at + 180) % 360 - 180 for at in (0, 90)]
+    cuts = [fp.Cut(angles, 50 - np.minimum(12 * (offset / 0.3) ** 2, 75)) for offset in offsets]
+    pattern = fp.CutPattern(*cuts, method=method)
+    assert max(edges.size for edges in pattern._handle.mesh()) < 1000
+    np.testing.assert_allclose(pattern.beamwidths_deg(), 0.3005, rtol=2e-3)
+    rays = fp.WarpSampler(pattern).sample(300_000, seed=1)
+    assert effective_share(rays) >= 0.97
+    gaussian = 1e5 * np.radians(0.3) ** 2 / (4 * 1.2 * np.log(10))
+    assert pattern.mean_gain() == pytest.approx(gaussian, rel=5e-3 if method == "summing" else 2e-2)
     assert rays.power.sum() == pytest.approx(pattern.mean_gain(), rel=1e-3)
 
 

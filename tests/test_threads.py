@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -48,6 +49,19 @@ def test_ctrl_c_stops_the_work_between_chunks():
     with pytest.raises(KeyboardInterrupt):
         threads.split(2**44, task, workers=2)
     assert max(done, default=0) < 2**44
+
+
+def test_ctrl_c_stops_a_sampler_from_being_built():
+    slow = fp.arrays.linear(fp.models.isotropic(), 1000, axis="y")  # it would take half a minute
+    timer = threading.Timer(0.1, signal.raise_signal, [signal.SIGINT])
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a runner may ignore it
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            fp.WarpSampler(slow)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert caught.traceback[-1].name.endswith("warp_sampler")
 
 
 def test_an_error_in_a_helper_reaches_the_caller():

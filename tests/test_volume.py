@@ -245,6 +245,7 @@ def test_a_damaged_file_is_refused(tmp_path):
     [
         (2, np.nan, r"power\[9\] is NaN"),
         (2, -1, "negative"),
+        (2, 1e39, "overflow"),
         (0, np.inf, "starts"),
         (1, np.nan, "ends"),
     ],

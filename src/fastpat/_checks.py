@@ -86,7 +86,7 @@ def positive(name: str, value: Any, high: float = math.inf) -> float:
 def whole(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
     """An integer in a range. A float such as 5e6 will do."""
     try:
-        is_whole_float = isinstance(value, float) and value.is_integer()
+        is_whole_float = isinstance(value, float | np.floating) and float(value).is_integer()
         result = int(value) if is_whole_float else operator.index(value)
     except TypeError:
         raise PatternError(f"{name} must be a whole number, not {value!r}") from None

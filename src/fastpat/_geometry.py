@@ -55,6 +55,10 @@ def orientation(
         raise PatternError("give azimuth_deg or bearing_deg, not both")
     downtilt = _checks.finite("downtilt_deg", downtilt_deg)
     roll = _checks.finite("roll_deg", roll_deg)
+    try:
+        np.broadcast_shapes(np.shape(azimuth), downtilt.shape, roll.shape)
+    except ValueError:
+        raise PatternError("the shapes of the three angles do not broadcast") from None
     return _about_axis(2, azimuth) @ _about_axis(1, downtilt) @ _about_axis(0, roll)
 
 

@@ -16,6 +16,8 @@ __all__ = ["Rays", "RejectionSampler", "WarpSampler"]
 
 # About a quarter of an hour on one core.
 _MOST_PROPOSALS = 1e11
+# Ctrl-C cannot interrupt one ray.
+_MOST_PROPOSALS_FOR_A_RAY = 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,18 @@ class Rays:
         return field
 
 
+def _part_of(total: int, part: slice | None) -> range:
+    if part is None:
+        return range(total)
+    if not (isinstance(part, slice) and part.step in (None, 1)):
+        raise PatternError(f"part must be a slice without a step, not {part!r}")
+    start, stop = (
+        end if end is None else _checks.whole("an end of part", end, -(2**63))
+        for end in (part.start, part.stop)
+    )
+    return range(total)[start:stop]
+
+
 class _Sampler(Frozen):
     pattern: Pattern
     _handle: _native.SamplerHandle
@@ -73,9 +87,7 @@ class _Sampler(Frozen):
             workers: The number of threads.
         """
         total = _checks.whole("n", n, 0, _native.MAX_RAYS)
-        if part is not None and not (isinstance(part, slice) and part.step in (None, 1)):
-            raise PatternError(f"part must be a slice without a step, not {part!r}")
-        wanted = range(total)[part or slice(None)]
+        wanted = _part_of(total, part)
         count, dtype, key = len(wanted), _checks.precision(dtype), _checks.seed(seed)
         self._check_effort(count)
         _checks.fits_in_memory(f"{count:,} rays (ask for a part=)", 5 * count * dtype.itemsize)
@@ -163,17 +175,17 @@ class RejectionSampler(_Sampler):
 
     def __init__(self, pattern: Pattern) -> None:
         mean_gain = as_pattern(pattern).mean_gain()
-        if not mean_gain > 1e-30:
+        if not mean_gain > _native.LEAST_MEAN_GAIN:
             raise PatternError("the pattern's gain is zero everywhere")
         bound = pattern._gain_bound() * 1.001  # room for rounding in float32
         self._set(pattern=pattern, _cost=pattern._handle.cost * bound / mean_gain)
         self._set(_handle=_native.rejection_sampler(pattern._handle, bound, mean_gain))
 
     def _check_effort(self, count: int) -> None:
-        if count * self._cost > _MOST_PROPOSALS:
+        if count * self._cost > _MOST_PROPOSALS or self._cost > _MOST_PROPOSALS_FOR_A_RAY:
             raise PatternError(
-                f"rejection would take about {count * self._cost:.0e} gain evaluations for this "
-                f"pattern, past the limit of {_MOST_PROPOSALS:.0e}; use WarpSampler"
+                f"rejection would take about {self._cost:.0e} gain evaluations for each of "
+                f"{count:,} rays, which is past its limit; use WarpSampler"
             )
 
     def __reduce__(self) -> tuple[Any, ...]:

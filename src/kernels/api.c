@@ -68,6 +68,11 @@ fastpat_status fastpat_gain_batch_f32(const fastpat_pattern *pattern, size_t cou
                              sizeof *gain);
 }
 
+fastpat_status fastpat_sampler_new(const fastpat_pattern *pattern, double uniform_share,
+                                   fastpat_sampler **sampler) {
+    return fp_warp_sampler_new(pattern, uniform_share, (fp_cancellation){NULL, 0}, sampler);
+}
+
 static fastpat_status sample(fp_precision precision, const fastpat_sampler *sampler,
                              fp_ray_request request) {
     if (!sampler || (request.count && !request.directions))

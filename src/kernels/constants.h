@@ -8,6 +8,8 @@
 
 /* Tables store "no radiation" as this level, so that interpolation never meets infinity. */
 #define FP_NULL_DB (-1000.0)
+/* A pattern with no more than this counts as zero everywhere. */
+#define FP_LEAST_MEAN_GAIN 1e-30
 /* A higher gain is a mistake of units, and would overflow float32. */
 #define FP_MAX_DB 300.0
 

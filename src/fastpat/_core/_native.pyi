@@ -20,6 +20,7 @@ MAX_PROJECTION_SAMPLES: int
 HIGHEST_SUMMED_DEGREE: int
 MAX_DB: float
 NULL_DB: float
+LEAST_MEAN_GAIN: float
 COARSEST_MESH: float
 CUT_METHODS: dict[str, int]
 HCM_SHAPES: dict[str, int]

@@ -35,7 +35,7 @@ cdef extern from "fastpat.h" nogil:
 
 
 cdef extern from "constants.h":
-    const double FP_NULL_DB, FP_MAX_DB
+    const double FP_NULL_DB, FP_MAX_DB, FP_LEAST_MEAN_GAIN
 
 
 cdef extern from "object.h" nogil:
@@ -58,6 +58,7 @@ MAX_DEGREE = FASTPAT_MAX_DEGREE
 MAX_RAYS = FASTPAT_MAX_RAYS
 MAX_DB = FP_MAX_DB
 NULL_DB = FP_NULL_DB
+LEAST_MEAN_GAIN = FP_LEAST_MEAN_GAIN
 
 
 cdef int check(fastpat_status status) except -1:

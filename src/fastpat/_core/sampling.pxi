@@ -12,7 +12,13 @@ cdef extern from "sampling/sampler.h" nogil:
         fp_sample_kernel *sample[2]
         size_t leaf_count
 
-    fastpat_status fastpat_sampler_new(const fastpat_pattern *, double, fastpat_sampler **)
+    ctypedef struct fp_cancellation:
+        int (*is_wanted)() noexcept nogil
+        size_t period
+
+    fastpat_status fp_warp_sampler_new(
+        const fastpat_pattern *, double, fp_cancellation, fastpat_sampler **
+    )
     fastpat_status fp_rejection_sampler_new(
         const fastpat_pattern *, double, double, fastpat_sampler **
     )
@@ -20,6 +26,21 @@ cdef extern from "sampling/sampler.h" nogil:
     fp_loop *fp_unwarp(fp_precision)
     fp_loop *fp_pdf(fp_precision)
     fp_loop *fp_rejection_pdf(fp_precision)
+
+
+# In C, because Cython would clear the exception on the way out of a callback.
+cdef extern from *:
+    """
+    static int signal_was_raised(void) {
+        PyGILState_STATE state = PyGILState_Ensure();
+        int raised = PyErr_CheckSignals() != 0;
+        PyGILState_Release(state);
+        return raised;
+    }
+    static int pending_error(void) { return PyErr_Occurred() ? -1 : 0; }
+    """
+    int signal_was_raised() noexcept nogil
+    int pending_error() except -1
 
 
 cdef class SamplerHandle:
@@ -52,8 +73,12 @@ cdef class SamplerHandle:
 def warp_sampler(PatternHandle pattern not None, double uniform_share):
     cdef SamplerHandle handle = SamplerHandle()
     cdef fastpat_status status
+    cdef fp_cancellation ctrl_c
+    ctrl_c.is_wanted = signal_was_raised
+    ctrl_c.period = 1 + <size_t>(1e5 / pattern.cost)
     with nogil:
-        status = fastpat_sampler_new(pattern.pattern, uniform_share, &handle.sampler)
+        status = fp_warp_sampler_new(pattern.pattern, uniform_share, ctrl_c, &handle.sampler)
+    pending_error()
     check(status)
     cdef Reference owner = own(handle.sampler)
     handle.pdf = bind(fp_pdf, handle.sampler, owner, 2)

@@ -32,7 +32,7 @@ cdef inline const char *read_number(const char *start, double *value) except? NU
         at = read_digits(mark, &written_exponent)
         if not 0 < at - mark <= 4:
             return NULL
-        exponent += <Py_ssize_t>written_exponent * (-1 if mark[-1] == c"-" else 1)
+        exponent += <Py_ssize_t>written_exponent * (-1 if (mark - 1)[0] == c"-" else 1)
     # If the digits and the power of ten are both exact, one operation rounds correctly (Clinger).
     cdef char *end
     if length > 19 or digits >> 53 or not -22 <= exponent <= 22:

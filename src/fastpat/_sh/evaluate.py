@@ -21,7 +21,12 @@ def basis(
     width = (checked_degree(degree) + 1) ** 2
     vectors = _checks.vectors("directions", _checks.numeric("directions", directions))
     dtype = ufunc.working_dtype(vectors)
-    result = ufunc.output(out, ufunc.Operand(width), vectors.shape[:-1], dtype)
+    result = ufunc.output(
+        out[0] if isinstance(out, tuple) and len(out) == 1 else out,
+        ufunc.Operand(width),
+        vectors.shape[:-1],
+        dtype,
+    )
     is_direct = result.dtype == dtype and result.flags.c_contiguous and result.flags.aligned
     target = result if is_direct else np.empty(result.shape, dtype)
     sources, rows = ufunc.detached(vectors, [target]).reshape(-1, 3), target.reshape(-1, width)

@@ -128,5 +128,7 @@ def _array(
                 f"weights has shape {fed.shape}, but the array has {shape}"
             ) from None
     if steer is not None:
+        if np.shape(steer) != (2,):
+            raise PatternError(f"steer must be a pair (θ, φ) in radians, not {steer!r}")
         fed = fed * steering_weights(places, *steer)
     return ArrayPattern(elements, places, fed, orientations=orientations)

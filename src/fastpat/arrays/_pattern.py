@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,10 +13,19 @@ from fastpat._errors import PatternError, warn
 from fastpat._geometry import as_rotations
 from fastpat._types import Doubles, RotationLike
 from fastpat.patterns._base import Pattern, as_pattern
+from fastpat.patterns._rotated import RotatedPattern
 
 MOST_ELEMENTS = 1_000_000
 _FARTHEST_WAVELENGTHS = 1e5
 _FINEST_MESH = math.radians(0.1)
+
+
+class _Group(NamedTuple):
+    """Elements that share a pattern, which is already turned."""
+
+    element: Pattern
+    places: Doubles
+    weights: NDArray[np.complex128]
 
 
 class ArrayPattern(Pattern, kind="array"):
@@ -40,7 +49,7 @@ class ArrayPattern(Pattern, kind="array"):
     weights: NDArray[np.complex128]
     orientations: Doubles | None
     normalize: bool
-    _amplitudes: Doubles
+    _groups: list[_Group]
 
     def __init__(
         self,
@@ -56,25 +65,33 @@ class ArrayPattern(Pattern, kind="array"):
         places = checked_positions(positions)
         count = len(places)
         patterns = one_for_each("elements", elements, count)
-        if len({pattern.has_field for pattern in set(patterns)}) > 1:
-            raise PatternError("only some elements have a field; call polarized() on the others")
         given = _checks.finite("weights", weights, complex)
         if given.shape != (count,):
             raise PatternError(f"there are {count} positions, but weights has shape {given.shape}")
-        if not given.any():
+        largest = float(np.abs(given).max())
+        if largest == 0:
             raise PatternError("the weights are all zero")
-        fed = given / np.abs(given).max()
-        fed = fed / np.linalg.norm(fed) if normalize else given
+        _checks.number("the largest weight", largest, 1e-150, 1e150 if normalize else 1e12)
+        fed = given / np.linalg.norm(given) if normalize else given
         turns = checked_orientations(orientations, count)
 
-        groups = group_elements(patterns, turns, places)
-        order = np.concatenate([members for _, members in groups])
-        sizes = [(element._handle, len(members)) for element, members in groups]
-        handle = _native.array_pattern(sizes, places[order], fed[order])
-        _set_mesh(handle, [element for element, _ in groups], places)
+        groups = [
+            part
+            for element, members in group_elements(patterns, turns, places)
+            for part in _opened(_Group(element, places[members], fed[members]))
+        ]
+        if len({group.element.has_field for group in groups}) > 1:
+            raise PatternError("only some elements have a field; call polarized() on the others")
+        everywhere = np.concatenate([group.places for group in groups])
+        handle = _native.array_pattern(
+            [(group.element._handle, len(group.places)) for group in groups],
+            everywhere,
+            np.concatenate([group.weights for group in groups]),
+        )
+        _set_mesh(handle, [group.element for group in groups], everywhere)
         self._label(name, frequency_hz)
         self._set(elements=patterns, positions=places, weights=given, orientations=turns)
-        self._set(normalize=bool(normalize), _amplitudes=np.abs(fed), _handle=handle)
+        self._set(normalize=bool(normalize), _groups=groups, _handle=handle)
 
     def _arguments(self) -> dict[str, Any]:
         names = ("positions", "weights", "orientations", "normalize")
@@ -82,11 +99,42 @@ class ArrayPattern(Pattern, kind="array"):
         return {"elements": elements, **{name: getattr(self, name) for name in names}}
 
     def _gain_bound(self) -> float:
-        highest = {element: math.sqrt(element._gain_bound()) for element in set(self.elements)}
-        return float(self._amplitudes @ [highest[element] for element in self.elements]) ** 2
+        highest = {
+            element: math.sqrt(element._gain_bound())
+            for element in {g.element._unrotated() for g in self._groups}
+        }
+        return (
+            float(
+                sum(highest[g.element._unrotated()] * np.abs(g.weights).sum() for g in self._groups)
+            )
+            ** 2
+        )
 
     def _summary(self) -> str:
         return f"ArrayPattern of {len(self.elements)} elements"
+
+
+def _opened(group: _Group) -> list[_Group]:
+    """The group, with a sub-array of scalar elements replaced by those elements.
+
+    They then add as amplitudes, as they would in one flat array, and not by the field along θ̂ that
+    the sub-array has only by convention.
+    """
+    inner, turn = group.element, np.eye(3)
+    if isinstance(inner, RotatedPattern):
+        turn, inner = inner._rotation, inner._source
+    if not isinstance(inner, ArrayPattern) or inner._groups[0].element.has_field:
+        return [group]
+    count = len(group.places) * sum(len(part.places) for part in inner._groups)
+    _checks.whole("the number of elements", count, 1, MOST_ELEMENTS)
+    return [
+        _Group(
+            part.element if inner is group.element else part.element.rotated(turn),
+            (group.places[:, None] + part.places @ turn.T).reshape(-1, 3),
+            np.outer(group.weights, part.weights).ravel(),
+        )
+        for part in inner._groups
+    ]
 
 
 def checked_positions(positions: ArrayLike) -> Doubles:

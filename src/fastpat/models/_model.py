@@ -60,6 +60,9 @@ class Model(Wrapper):
     def _arguments(self) -> dict[str, Any]:
         return dict(self._call)
 
+    def _summary(self) -> str:
+        return "Pattern"
+
 
 def model(function: Callable[_Arguments, Pattern]) -> Callable[_Arguments, Pattern]:
     """Make a function's patterns storable, under its name."""

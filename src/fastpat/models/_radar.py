@@ -203,7 +203,11 @@ def _cosecant_cut(
 ) -> _RadarCut:
     tilt_deg = _checks.number("cosecant_tilt_deg", tilt_deg, -45, 45)
     lowest_deg, null_deg = max(tilt_deg, 0.001), tilt_deg + math.degrees(width) / 0.88
-    start_deg = tilt_deg + math.degrees(width) / 2 if start_deg is None else start_deg
+    if start_deg is None and (start_deg := tilt_deg + math.degrees(width) / 2) < lowest_deg:
+        raise PatternError(
+            f"with cosecant_tilt_deg={tilt_deg:g} the cosecant would start at {start_deg:g}°, but "
+            "it must start above the horizon"
+        )
     start_deg = _checks.number("cosecant_start_deg", start_deg, lowest_deg, min(null_deg, 90))
     end = math.radians(_checks.number("cosecant_end_deg", end_deg, start_deg, 90))
     tilt, start = math.radians(tilt_deg), math.radians(start_deg)

@@ -150,5 +150,9 @@ def _radial(
     edges = [flanks(lobe_end), flanks(math.sqrt(3 / curvature)), np.array([lobe_end, *starts])]
     if ripples:
         edges.append(np.arange(0, 180, lobe_end / 9))
-    bound_db = max(peak_db, back[1], side[1] - 25 * math.log10(max(side[0], lobe_end)))
-    return Kernel(handle, bound_db, 90 - np.concatenate(edges), None).rotated(_POLE_TO_BORESIGHT)
+    if (outside_db := max(back[1], side[1] - 25 * math.log10(max(side[0], lobe_end)))) > peak_db:
+        raise PatternError(
+            f"the dish is too small for these formulas: they give {outside_db:.1f} dBi outside a "
+            f"beam of {peak_db:.1f} dBi; raise diameter_wavelengths or peak_gain_db"
+        )
+    return Kernel(handle, peak_db, 90 - np.concatenate(edges), None).rotated(_POLE_TO_BORESIGHT)

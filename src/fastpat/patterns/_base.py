@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from numpy.typing import ArrayLike
 
 from fastpat import _checks
-from fastpat._core import ufunc
+from fastpat._core import _native, ufunc
 from fastpat._core._native import Loop, PatternHandle
 from fastpat._errors import PatternError
 from fastpat._types import Complexes, Doubles, Floats, Frozen, RotationLike
@@ -165,7 +165,7 @@ class Pattern(Frozen):
         *,
         name: str | None = _KEEP,
         frequency_hz: float | None = _KEEP,
-        metadata: Mapping[str, str] = _KEEP,
+        metadata: Mapping[str, str] | None = _KEEP,
     ) -> _Self:
         """The same pattern with the labels that are given replaced. It shares this one's tables."""
         twin = object.__new__(type(self))
@@ -175,7 +175,9 @@ class Pattern(Frozen):
             self.frequency_hz if frequency_hz is _KEEP else frequency_hz,
         )
         if metadata is not _KEEP:
-            twin._set(metadata=MappingProxyType({str(k): str(v) for k, v in metadata.items()}))
+            twin._set(
+                metadata=MappingProxyType({str(k): str(v) for k, v in (metadata or {}).items()})
+            )
         return twin
 
     def peak(self) -> Peak:
@@ -188,7 +190,7 @@ class Pattern(Frozen):
 
     def directivity_db(self) -> float:
         """The peak gain over the mean gain, in dB."""
-        if not self.mean_gain() > 0:
+        if not self.mean_gain() > _native.LEAST_MEAN_GAIN:
             raise PatternError("the pattern's gain is zero everywhere, so it has no directivity")
         return self.peak().gain_db - 10 * math.log10(self.mean_gain())
 
@@ -275,6 +277,12 @@ class Pattern(Frozen):
     def _summary(self) -> str:
         """A few words on the pattern's data, for `repr`."""
         return type(self).__name__
+
+    def __copy__(self: _Self) -> _Self:
+        return self
+
+    def __deepcopy__(self: _Self, memo: object) -> _Self:
+        return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _recipe.restore, (*_recipe.describe(self), self._labels())

@@ -55,7 +55,8 @@ class CutPattern(Pattern, kind="cuts"):
             minus the angle. Without that half, the ends of the front half hold out to the poles.
         reference_gain_db: The dBi that 0 dB in the cuts stands for. Cuts in dBi leave it 0.
         method: "summing", "weighted" or "hybrid" (Vasiliadis et al., 2005), "hcm" (the HCM
-            Agreement), "residual", or "auto" for the most accurate in this release.
+            Agreement), "residual", or "auto" for the most accurate in this release. "hcm" stops
+            40 dB below the peak, and "residual" follows the cuts down to 80 dB below it.
         k: The exponent that normalises the weights of "weighted" and "hybrid" (eq. 1).
         n: How far from the beam "hybrid" keeps to summing (eq. 7).
     """

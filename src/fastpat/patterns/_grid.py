@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastpat._core import _native
+from fastpat._errors import warn
 from fastpat._types import Doubles
 from fastpat.patterns import _tables
 from fastpat.patterns._base import Pattern
@@ -57,4 +58,7 @@ def grid_of(pattern: Pattern, step_deg: float) -> GridPattern:
     theta, phi = _tables.grid_axes(
         _tables.even_angles(180, step_deg), _tables.even_angles(360, step_deg)[:-1]
     )
-    return GridPattern(theta, phi, pattern.gain_db(np.radians(theta)[:, None], np.radians(phi)))
+    gain_db = pattern.gain_db(np.radians(theta)[:, None], np.radians(phi))
+    if (loss_db := pattern.peak().gain_db - gain_db.max()) > 3:
+        warn(f"a grid of {step_deg:g}° misses the peak by {loss_db:.0f} dB; take finer steps")
+    return GridPattern(theta, phi, gain_db)

@@ -11,6 +11,8 @@ from fastpat._errors import PatternError, warn
 from fastpat._types import Doubles
 
 SAME_ANGLE_DEG = 1e-9
+# Angles that came from float32 radians miss the ends of their range by up to this.
+_ROUNDING_DEG = 1e-4
 
 
 def periodic_axis(name: str, degrees: ArrayLike) -> Doubles:
@@ -18,6 +20,9 @@ def periodic_axis(name: str, degrees: ArrayLike) -> Doubles:
     if angles.ndim != 1 or angles.size == 0:
         raise PatternError(f"{name} must be a 1-D list of angles, but has shape {angles.shape}")
     _checks.whole(f"the length of {name}", angles.size, 1, _native.MAX_AXIS)
+    _checks.require(name, angles, np.abs(angles) < 1e6, "within a million degrees of zero")
+    if 0 < angles[-1] - angles[0] - 360 < _ROUNDING_DEG:
+        angles[-1] = angles[0] + 360
     ascends = np.diff(angles, prepend=-np.inf) > 0
     _checks.require(name, angles, ascends, "above the one before: sort the angles, without repeats")
     if angles[-1] - angles[0] > 360 + SAME_ANGLE_DEG:
@@ -36,10 +41,10 @@ def levels(name: str, gain_db: ArrayLike) -> Doubles:
 
 def grid_axes(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Doubles, Doubles]:
     theta, phi = periodic_axis("theta_deg", theta_deg), periodic_axis("phi_deg", phi_deg)
-    in_range = np.abs(theta - 90) <= 90 + SAME_ANGLE_DEG
+    in_range = np.abs(theta - 90) <= 90 + _ROUNDING_DEG
     _checks.require("theta_deg", theta, in_range, "a zenith angle, from 0 to 180")
     _checks.whole("the number of nodes", theta.size * phi.size, 1, _native.MAX_GRID)
-    return theta, phi
+    return periodic_axis("theta_deg", theta.clip(0, 180)), phi
 
 
 def check_grid_shape(name: str, shape: tuple[int, ...], theta: Doubles, phi: Doubles) -> None:

@@ -18,6 +18,7 @@ Slab = tuple[int, int, int]  # an axis, the first layer across it, and the layer
 
 # Starting a segment, with its harmonics, takes about as long as walking this many voxels.
 _START_COST = 10
+_MOST_IRRADIANCE = 1e30  # W/m² from one segment, which leaves float32 room to add them
 # Work, in voxels of 64 coefficients, between two chances for Ctrl-C, and worth another thread.
 _BATCH_WORK, _THREAD_WORK = 3e7, 3e5
 
@@ -58,6 +59,8 @@ def deposit(
 ) -> None:
     """`rows` are as `checked_rows` gives them."""
     count = len(rows[0])
+    if rows[2].max(initial=0) > _MOST_IRRADIANCE * box.voxel_size.min() ** 2:
+        raise PatternError(f"a power of {rows[2].max():g} W could overflow voxels of this size")
     work = (1 if are_photons else sum(box.shape) / 3 + _START_COST) * max(box.width / 64, 1)
     batch_size = int(min(max(_BATCH_WORK / work, 1), 2**18))
     first_index = handle.reserve(count)

@@ -65,7 +65,7 @@ class IrradianceVolume(Frozen):
         normalization: str = "track_length",
     ) -> None:
         low, high = _checks.finite("lower", lower), _checks.finite("upper", upper)
-        if not low.shape == high.shape == np.shape(shape) == (3,):
+        if not low.shape == high.shape == _checks.numeric("shape", shape).shape == (3,):
             raise PatternError("lower, upper and shape must each hold three numbers")
         voxels = tuple(_checks.whole("shape", n, 1) for n in np.asarray(shape).tolist())
         _checks.require("upper", high, high > low, "above lower")

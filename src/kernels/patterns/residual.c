@@ -6,13 +6,15 @@ FP_DISPATCH(fp_gain_kernel, fp_residual_gain);
 
 void KERNEL(fp_residual_gain)(const fastpat_pattern *pattern, fp_block *block, void *values) {
     const fp_residual *self = (const fp_residual *)pattern;
-    const real back_weight = R(self->back_weight), per_cone_sine = R(1 / self->cone_sine);
-    const real *depth = TABLE(self->depth), *width = TABLE(self->width), *rest = TABLE(self->rest);
+    const real back_weight = R(self->back_weight), cone_sine = R(self->cone_sine),
+               per_cone_sine = 1 / cone_sine;
+    const real *depth = TABLE(self->depth), *width = TABLE(self->width),
+               *missing = TABLE(self->missing);
     const real *front = TABLE(self->front), *back = TABLE(self->back);
     const vreal ceiling_db = vsplat(R(self->ceiling_db));
     const even_axis line = even_axis_of(&self->line);
     block_values back_share, fade;
-    axis_positions rows, columns, at_x, at_y;
+    axis_positions rows, columns, at_x, at_y, on_cone;
     block_need_angles(block);
 
     FOR_VECTORS(i, block) {
@@ -24,6 +26,7 @@ void KERNEL(fp_residual_gain)(const fastpat_pattern *pattern, fp_block *block, v
               sin_phi = vflip_sign(vcos_near_zero(off_axis), block->phi[i]);
         even_axis_locate(line, sin_theta * cos_phi, &at_x, i);
         even_axis_locate(line, sin_theta * sin_phi, &at_y, i);
+        even_axis_locate(line, cone_sine * sin_phi, &on_cone, i);
 
         /* The halves of the vertical cut give two opinions of height. */
         vreal behind = back_weight - back_weight * cos_phi;
@@ -41,7 +44,8 @@ void KERNEL(fp_residual_gain)(const fastpat_pattern *pattern, fp_block *block, v
         vreal height =
             vlerp(axis_value(front, &rows, i), axis_value(back, &rows, i), back_share[i]);
         vreal factors = axis_value(depth, &at_x, i) + axis_value(width, &at_y, i) + height;
-        ((vreal *)values)[i] = vmin(factors + fade[i] * axis_value(rest, &columns, i), ceiling_db);
+        vreal rest = axis_value(missing, &columns, i) - axis_value(width, &on_cone, i);
+        ((vreal *)values)[i] = vmin(factors + fade[i] * rest, ceiling_db);
     }
 }
 

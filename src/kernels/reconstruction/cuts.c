@@ -63,6 +63,59 @@ static bool set_vertical(fp_cuts *cuts, const fastpat_cut *cut) {
     return true;
 }
 
+/* The samples of one axis, while its mesh is being chosen. */
+typedef struct {
+    const double *nodes, *levels[2];
+    double tolerance_db, *edges;
+    size_t count;
+} thinning;
+
+/* Halves a run of samples until each part is straight to within the tolerance. */
+static void keep_bends(thinning *work, size_t first, size_t last) {
+    const double *x = work->nodes;
+    bool is_straight = true;
+    for (int half = 0; half < 2; half++) {
+        const double *y = work->levels[half], slope = (y[last] - y[first]) / (x[last] - x[first]);
+        for (size_t i = first + 1; is_straight && i < last; i++)
+            is_straight = fabs(y[first] + slope * (x[i] - x[first]) - y[i]) <= work->tolerance_db;
+    }
+    if (is_straight) {
+        work->edges[work->count++] = x[last];
+    } else {
+        keep_bends(work, first, (first + last) / 2);
+        keep_bends(work, (first + last) / 2, last);
+    }
+}
+
+/* The mesh is the product of its axes, so finely sampled cuts give it only their bends and peaks.
+ */
+static bool set_mesh(fp_cuts *cuts, int which, const fp_axis *axis, const double *front,
+                     const double *back) {
+    enum { MOST_CELLS = 800 };
+    const size_t count = axis->cells + 1;
+    if (axis->cells <= MOST_CELLS)
+        return fp_pattern_set_mesh(&cuts->base, which, axis->nodes.f64, count, FP_COARSEST_MESH);
+    thinning work = {
+        axis->nodes.f64, {front, back}, 0.015, malloc((count + 2) * sizeof(double)), count};
+    if (!work.edges)
+        return false;
+    for (; work.count > MOST_CELLS; work.tolerance_db *= 2) {
+        work.count = 0;
+        keep_bends(&work, 0, axis->cells);
+    }
+    work.edges[work.count++] = work.nodes[0];
+    for (int half = 0; half < 2; half++) {
+        size_t peak = 0;
+        for (size_t i = 0; i < count; i++)
+            peak = work.levels[half][i] > work.levels[half][peak] ? i : peak;
+        work.edges[work.count++] = remainder(work.nodes[peak], 2 * FP_PI);
+    }
+    bool complete =
+        fp_pattern_set_mesh(&cuts->base, which, work.edges, work.count, FP_COARSEST_MESH);
+    free(work.edges);
+    return complete;
+}
+
 static fastpat_status check_cut(const fastpat_cut *cut) {
     if (!cut || !cut->angles_deg || !cut->gain_db)
         return FASTPAT_NULL_ARGUMENT;
@@ -84,7 +137,8 @@ fastpat_status fp_cuts_new(size_t size, const fastpat_cut *horizontal, const fas
     if (!cuts ||
         !normalize(cuts, horizontal, &cuts->phi, &cuts->horizontal, &cuts->horizontal_peak_db) ||
         !set_vertical(cuts, vertical) ||
-        !fp_pattern_set_mesh_from_axes(&cuts->base, &cuts->theta, &cuts->phi)) {
+        !set_mesh(cuts, FP_THETA, &cuts->theta, cuts->front.f64, cuts->back.f64) ||
+        !set_mesh(cuts, FP_PHI, &cuts->phi, cuts->horizontal.f64, cuts->horizontal.f64)) {
         fp_release(cuts);
         return FASTPAT_OUT_OF_MEMORY;
     }

@@ -170,9 +170,8 @@ static void fill_tables(fp_residual *self, fp_fine_cuts *cuts, double *missing) 
     set_height(self, cuts, floor_db);
     find_missing(self, cuts, missing);
     set_width(self, cuts, missing, fmax(self->cuts.peak_db - top_db + FP_SLACK_DB, 0));
-    find_missing(self, cuts, missing);
     for (size_t i = 0; i < columns; i++)
-        fp_table_set(&self->rest, i, missing[i]);
+        fp_table_set(&self->missing, i, missing[i]);
     self->ceiling_db = self->cuts.peak_db;
 }
 
@@ -188,7 +187,7 @@ bool fp_factorize(fp_residual *self) {
                     fp_table_allocate(self, &self->width, NODES) &&
                     fp_table_allocate(self, &self->front, self->theta.cells + 1) &&
                     fp_table_allocate(self, &self->back, self->theta.cells + 1) &&
-                    fp_table_allocate(self, &self->rest, self->phi.cells + 1) &&
+                    fp_table_allocate(self, &self->missing, self->phi.cells + 1) &&
                     (missing = fp_allocate(scratch, self->phi.cells + 1, sizeof *missing)) &&
                     (cuts.horizontal = resample(scratch, &given->phi, given->horizontal,
                                                 given->horizontal_peak_db, &self->phi)) &&

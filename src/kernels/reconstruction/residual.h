@@ -32,7 +32,8 @@ typedef struct {
     fp_axis theta, phi, line;
     fp_table depth, width; /* on the line, as x and as y */
     fp_table front, back;  /* on theta: height, as each half of the vertical cut sees it */
-    fp_table rest;         /* on phi: what is still missing from the horizontal cut */
+    /* On phi: what depth and height leave of the horizontal cut. Less width, it is the "rest". */
+    fp_table missing;
     double back_weight, cone, cone_sine, ceiling_db;
 } fp_residual;
 

@@ -1,4 +1,4 @@
-/* A grid through the samples of both cuts takes two look-ups where the factors take five. It is
+/* A grid through the samples of both cuts takes two look-ups where the factors take six. It is
  * also linear in dB along each cut, as the cuts themselves are. */
 #include <math.h>
 

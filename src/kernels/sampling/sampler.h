@@ -85,6 +85,15 @@ struct fastpat_sampler {
 
 FP_DISPATCH(fp_sample_kernel, fp_sample_rays);
 
+/* Lets a caller stop a long build, which then fails. It is asked once in `period` cells. */
+typedef struct {
+    int (*is_wanted)(void); /* may be NULL */
+    size_t period;
+} fp_cancellation;
+
+fastpat_status fp_warp_sampler_new(const fastpat_pattern *pattern, double uniform_share,
+                                   fp_cancellation cancellation, fastpat_sampler **result);
+
 /* Sampling fails with FASTPAT_BAD_VALUE if it meets a gain above `bound`. */
 fastpat_status fp_rejection_sampler_new(const fastpat_pattern *pattern, double bound,
                                         double mean_gain, fastpat_sampler **result);

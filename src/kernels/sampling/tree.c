@@ -17,14 +17,13 @@
 #include "constants.h"
 #include "sampling/sampler.h"
 
-enum { PROBES = 4, MOST_NODES = 1 << 19, MOST_ATTEMPTS = 12 };
+enum { PROBES = 5, MOST_NODES = 1 << 19, MOST_ATTEMPTS = 20 };
 
 /* Losses are shares of the radiated power. */
-#define FIRST_THRESHOLD 4e-6
-#define ACCEPTABLE_LOSS 0.011
+#define FIRST_THRESHOLD 5e-6
+#define ACCEPTABLE_LOSS 0.013
 /* In radians and in cos theta. Smaller cells would drown in rounding. */
 #define SMALLEST_CELL 1e-11
-#define LEAST_MEAN_GAIN 1e-30
 
 typedef struct {
     double low[2], high[2];
@@ -47,7 +46,9 @@ typedef struct {
     double threshold;
     draft_node *nodes;
     uint32_t count;
-    bool is_full;
+    bool is_full, is_cancelled;
+    fp_cancellation cancellation;
+    size_t visits;
     /* Every attempt meets the same tiles, the largest cells that are probed, in the same order. So
      * they are probed only once. */
     draft_node *tiles;
@@ -74,40 +75,40 @@ static double middle(double low, double high) {
     return high - low > 1 ? (int)((low + high) / 2) : (low + high) / 2;
 }
 
-static void probe_axis(const fp_mesh_axis *mesh, double low, double high, double centres[PROBES],
-                       double widths[PROBES]) {
-    double half = middle(low, high);
-    double stops[PROBES] = {middle(low, half), half, middle(half, high), high};
-    double start = angle_at(mesh, low);
+/* Five angles across a cell, and the share of its area that is nearest to each. They take in every
+ * edge of the mesh, where tables have their peaks. The outer two lie just inside, on this cell's
+ * own side of any jump. */
+static void probe_axis(const fastpat_pattern *pattern, int axis, const mesh_cell *cell,
+                       double angles[PROBES], double weights[PROBES]) {
+    const double low = cell->low[axis], high = cell->high[axis], half = middle(low, high);
+    const double positions[PROBES] = {low, middle(low, half), half, middle(half, high), high};
+    double sum = 0;
+    for (int i = 0; i < PROBES; i++)
+        angles[i] = angle_at(&pattern->mesh[axis], positions[i]);
     for (int i = 0; i < PROBES; i++) {
-        double stop = angle_at(mesh, stops[i]);
-        centres[i] = (start + stop) / 2;
-        widths[i] = stop - start;
-        start = stop;
+        double from = (angles[i] + angles[i - (i > 0)]) / 2,
+               to = (angles[i] + angles[i + (i < PROBES - 1)]) / 2;
+        /* A parabola stands in for sin theta: only ratios within the cell matter. */
+        weights[i] = (to - from) * (axis == FP_THETA ? (from + to) * (2 * FP_PI - from - to) : 1);
+        sum += weights[i];
     }
+    for (int i = 0; i < PROBES; i++)
+        weights[i] *= 1 / sum;
+    angles[0] += 1e-6 * (angles[1] - angles[0]);
+    angles[PROBES - 1] -= 1e-6 * (angles[PROBES - 1] - angles[PROBES - 2]);
 }
 
-/* The midpoint rule on 4 x 4 parts of a cell of known area. `axis` receives the one along which
- * the gain varies more. */
+/* The trapezoidal rule on a cell of known area. `axis` receives the one along which the gain varies
+ * more. */
 static moments probe(const fastpat_pattern *pattern, const mesh_cell *cell, double area,
                      int *axis) {
-    double centres[2][PROBES], weights[2][PROBES], angles[2][PROBES * PROBES];
+    double stops[2][PROBES], weights[2][PROBES], angles[2][PROBES * PROBES];
     double gains[PROBES * PROBES], means[2][PROBES] = {{0}};
-    for (int a = 0; a < 2; a++) {
-        double sum = 0;
-        probe_axis(&pattern->mesh[a], cell->low[a], cell->high[a], centres[a], weights[a]);
-        for (int i = 0; i < PROBES; i++) {
-            /* A parabola stands in for sin theta: only ratios within the cell matter. */
-            if (a == FP_THETA)
-                weights[a][i] *= centres[a][i] * (FP_PI - centres[a][i]);
-            sum += weights[a][i];
-        }
-        for (int i = 0; i < PROBES; i++)
-            weights[a][i] *= 1 / sum;
-    }
+    for (int a = 0; a < 2; a++)
+        probe_axis(pattern, a, cell, stops[a], weights[a]);
     for (int i = 0; i < PROBES * PROBES; i++) {
-        angles[FP_THETA][i] = centres[FP_THETA][i / PROBES];
-        angles[FP_PHI][i] = centres[FP_PHI][i % PROBES];
+        angles[FP_THETA][i] = stops[FP_THETA][i / PROBES];
+        angles[FP_PHI][i] = stops[FP_PHI][i % PROBES];
     }
     const fp_column columns[] = {{(char *)angles[FP_THETA], sizeof(double)},
                                  {(char *)angles[FP_PHI], sizeof(double)},
@@ -148,7 +149,12 @@ static void grow(draft_tree *tree, uint32_t index, mesh_cell cell, fp_rectangle 
     draft_node *node = &tree->nodes[index];
     double spans[2] = {cell.high[0] - cell.low[0], cell.high[1] - cell.low[1]};
     *node = (draft_node){.axis = spans[FP_PHI] > spans[FP_THETA] ? FP_PHI : FP_THETA};
-    bool is_resolved = spans[node->axis] <= PROBES;
+    if (tree->cancellation.is_wanted && ++tree->visits % tree->cancellation.period == 0 &&
+        !tree->is_cancelled)
+        tree->is_cancelled = tree->cancellation.is_wanted();
+    if (tree->is_cancelled)
+        return;
+    bool is_resolved = spans[node->axis] < PROBES;
     if (is_resolved) {
         if (is_in_tile || tree->next_tile == tree->tiles_probed) {
             double area = chart.spans[0].size * chart.spans[1].size;
@@ -216,20 +222,26 @@ static fastpat_status refine(draft_tree *tree) {
     if (!(energy > 0))
         return FASTPAT_ZERO_PATTERN;
     bool was_full = false;
-    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-        energy = fmax(energy, regrow(tree, share * energy));
+    for (int attempt = 0; attempt < MOST_ATTEMPTS && !tree->is_cancelled; attempt++) {
+        double assumed = energy;
+        energy = regrow(tree, share * assumed);
         was_full |= tree->is_full;
         if (tree->is_full)
-            share *= 4;
-        else if (was_full || tree->count > MOST_NODES / 3 ||
-                 total_loss(tree) <= ACCEPTABLE_LOSS * energy)
+            energy = fmax(energy, assumed), share *= 4;
+        else if (was_full || tree->count > MOST_NODES / 3)
             break;
-        else
+        else if (energy < assumed / 2)
+            continue; /* coarse probes overrate a spike, so the threshold was too lax */
+        else if (total_loss(tree) > ACCEPTABLE_LOSS * energy)
             share /= 6;
+        else
+            break;
     }
+    if (tree->is_cancelled)
+        return FASTPAT_BAD_VALUE;
     if (tree->is_full)
         return FASTPAT_TOO_LARGE;
-    bool radiates = tree->nodes[0].moments.energy > 4 * FP_PI * LEAST_MEAN_GAIN;
+    bool radiates = tree->nodes[0].moments.energy > 4 * FP_PI * FP_LEAST_MEAN_GAIN;
     return radiates ? FASTPAT_OK : FASTPAT_ZERO_PATTERN;
 }
 
@@ -316,13 +328,13 @@ static fastpat_sampler *sampler_from(const draft_tree *tree, const fastpat_patte
     return sampler;
 }
 
-fastpat_status fastpat_sampler_new(const fastpat_pattern *pattern, double uniform_share,
-                                   fastpat_sampler **result) {
+fastpat_status fp_warp_sampler_new(const fastpat_pattern *pattern, double uniform_share,
+                                   fp_cancellation cancellation, fastpat_sampler **result) {
     if (!pattern || !result)
         return FASTPAT_NULL_ARGUMENT;
     if (!(uniform_share >= 0 && uniform_share <= 1))
         return FASTPAT_BAD_VALUE;
-    draft_tree tree = {.pattern = fp_pattern_unrotated(pattern)};
+    draft_tree tree = {.pattern = fp_pattern_unrotated(pattern), .cancellation = cancellation};
     /* A tile is at least two cells wide, unless the whole axis is narrower. */
     const fp_mesh_axis *mesh = tree.pattern->mesh;
     tree.tiles = malloc((mesh[0].cells / 2 + 1) * (mesh[1].cells / 2 + 1) * sizeof(draft_node));
