@@ -8,7 +8,7 @@
 
 #include "kdtree.h"
 
-enum { LEAF_SIZE = 12 };
+enum { LEAF_SIZE = 20 };
 
 typedef struct {
     uint64_t key;
