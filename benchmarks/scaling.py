@@ -19,9 +19,14 @@ def main(path):
     for index, (name, make) in enumerate(KERNELS.items()):
         alone, paired = [], []
         for count in COUNTS:
-            call, rounds = make(count), 3 if count > 10**6 else 15
-            alone.append(nanoseconds(call, count, 1, rounds))
-            paired.append(nanoseconds(call, count, 2, rounds))
+            call = make(count)
+            # One thread and two take turns, so that a slow spell of the machine hits both.
+            rounds = [
+                [nanoseconds(call, count, workers, rounds=1) for workers in (1, 2)]
+                for _ in range(5 if count > 10**6 else 40)
+            ]
+            alone.append(min(one for one, _ in rounds))
+            paired.append(min(two for _, two in rounds))
         axes.loglog(COUNTS, alone, "o-", color=f"C{index}", label=name)
         axes.loglog(COUNTS, paired, ".--", color=f"C{index}")
         print(
