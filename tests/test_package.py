@@ -13,7 +13,7 @@ import fastpat as fp
 PACKAGE = Path(fp.__file__).parent
 # A module may import from its own layer and from those below it.
 LAYERS = [
-    ["_errors", "_types", "_checks", "_files"],
+    ["_errors", "_types", "_checks", "_files", "_npy"],
     ["_core"],
     ["_geometry"],
     ["_sh"],

@@ -240,6 +240,18 @@ def test_a_damaged_file_is_refused(tmp_path):
         fp.IrradianceVolume.load(path)
 
 
+def test_an_array_with_an_unclosed_header_is_refused(tmp_path):
+    filled().save(tmp_path / "map.npz")
+    with (
+        zipfile.ZipFile(tmp_path / "map.npz") as whole,
+        zipfile.ZipFile(tmp_path / "bad.npz", "w") as bad,
+    ):
+        for name in whole.namelist():
+            bad.writestr(name, whole.read(name).replace(b"}", b" ", 1))
+    with pytest.raises(fp.PatternError, match=r"bad\.npz.*damaged"):
+        fp.IrradianceVolume.load(tmp_path / "bad.npz")
+
+
 @pytest.mark.parametrize(
     ("which", "value", "cause"),
     [

@@ -15,6 +15,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastpat import _npy
 from fastpat._errors import PatternError
 from fastpat._files import atomic_write
 
@@ -63,8 +64,7 @@ class Reader:
 
 
 def _header(member: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
-    np.lib.format.read_magic(member)
-    shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(member)
+    shape, is_fortran, dtype = _npy.read_header(member)
     if is_fortran:
         raise PatternError("an array is in Fortran order")
     return shape, dtype

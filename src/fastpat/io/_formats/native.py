@@ -10,13 +10,13 @@ from __future__ import annotations
 import io
 import json
 import math
-import tokenize
 import zipfile
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastpat import _npy
 from fastpat._errors import PatternError
 from fastpat.io import _limits
 from fastpat.io._archive import Archive
@@ -138,12 +138,7 @@ class _Unpacker:
 def _array(data: bytes) -> NDArray[Any]:
     """A .npy member as a view of its bytes, so that no declared shape is ever allocated."""
     stream = io.BytesIO(data)
-    if np.lib.format.read_magic(stream) != (1, 0):
-        raise ValueError("an array is not in version 1.0 of .npy")
-    try:
-        shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(stream)
-    except (SyntaxError, tokenize.TokenError):
-        raise ValueError("an array's header cannot be parsed") from None
+    shape, is_fortran, dtype = _npy.read_header(stream)
     if dtype.kind not in _NUMERIC_KINDS:
         raise ValueError(f"an array holds {dtype}, not numbers")
     values = np.frombuffer(data, dtype, offset=stream.tell())
