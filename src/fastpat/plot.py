@@ -115,11 +115,11 @@ def rays(
     jitter = np.random.default_rng(0).random(shown)
     chosen = ((np.arange(shown) + jitter) * (count / max(shown, 1))).astype(int)
     theta, phi = to_angles(rays.directions[chosen if shown < count else slice(None)])
-    axes: Any = sphere(pattern, range_db=range_db, ax=ax)
+    axes = sphere(pattern, range_db=range_db, ax=ax)
     label = f"{count:,} rays" if shown == count else f"{shown:,} of {count:,} rays"
     axes.scatter(np.degrees(phi), np.degrees(theta), s=2.5, c="crimson", linewidths=0, label=label)
     axes.legend(loc="lower right", markerscale=3)
-    return _titled(axes, _caption(pattern))
+    return axes
 
 
 def difference(

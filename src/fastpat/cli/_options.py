@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 import fastpat
+from fastpat._core._native import CUT_METHODS
 from fastpat.io._cells import NUMBER, to_number
 from fastpat.io._formats import FORMATS
 from fastpat.io._options import CHOICES
@@ -106,7 +107,7 @@ reading_options = _together(
     click.option(
         "--method",
         metavar="NAME",
-        help="How two cuts are reconstructed: auto, summing, weighted, hybrid, hcm, residual.",
+        help=f"How two cuts are reconstructed: {', '.join(CUT_METHODS)}.",
     ),
     click.option(
         "--method-k",

@@ -6,7 +6,15 @@ import numpy as np
 
 from fastpat.io import _limits
 from fastpat.io._arrays import Floats, Indices, Values
-from fastpat.io._grid import Grid, Samples, gaps_after, has_axial_beam, resampled, wrapped
+from fastpat.io._grid import (
+    Grid,
+    Samples,
+    fill_ring,
+    gaps_after,
+    has_axial_beam,
+    resampled,
+    wrapped,
+)
 from fastpat.io._polarization import from_ludwig3, to_ludwig3
 from fastpat.io._source import Source
 
@@ -125,9 +133,7 @@ def _without_holes(source: Source, grid: Grid) -> Grid:
     )
     ludwig3 = has_axial_beam(grid)
     for row in np.flatnonzero(holes.any(axis=1)):
-        missing = holes[row]
-        ring = Grid(grid.theta_deg[[row]], grid.phi_deg[~missing], grid.values[row, ~missing][None])
-        grid.values[row, missing] = resampled(ring, grid.phi_deg[missing], ludwig3=ludwig3)[0]
+        fill_ring(grid, int(row), ludwig3=ludwig3)
     return grid
 
 

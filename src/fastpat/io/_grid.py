@@ -184,6 +184,13 @@ def resampled(grid: Grid, phi_deg: Floats, *, ludwig3: bool) -> Values:
     return with_power(from_ludwig3(field, phi_deg) if ludwig3 else field, power)
 
 
+def fill_ring(grid: Grid, row: int, *, ludwig3: bool) -> None:
+    """Interpolate the holes in one row from the rest of it, in place."""
+    missing = np.isnan(grid.values[row, :, 0])
+    known = Grid(grid.theta_deg[[row]], grid.phi_deg[~missing], grid.values[row, ~missing][None])
+    grid.values[row, missing] = resampled(known, grid.phi_deg[missing], ludwig3=ludwig3)[0]
+
+
 def _stops(angles_deg: Floats) -> tuple[Floats, Indices]:
     """The distinct angles and each sample's index among them, with jitter taken out."""
     distinct, index = np.unique(angles_deg, return_inverse=True)
@@ -214,7 +221,4 @@ def _complete_poles(grid: Grid) -> None:
                 ring[missing] = turned(ring[known], turn_deg)
             else:
                 # The gain of one polarisation still varies with φ there.
-                known_ring = Grid(
-                    grid.theta_deg[[row]], grid.phi_deg[~missing], ring[None, ~missing]
-                )
-                ring[missing] = resampled(known_ring, grid.phi_deg[missing], ludwig3=False)[0]
+                fill_ring(grid, row, ludwig3=False)

@@ -81,11 +81,6 @@ def _raised(draft: Draft, offset_db: float) -> Draft:
     if isinstance(draft, ScatteredPattern):
         return ScatteredPattern(draft.directions, draft.samples_db + offset_db, k=draft.k)
     assert isinstance(draft, CutPattern)  # the only other kind that readers make
-    return CutPattern(
-        draft.horizontal,
-        draft.vertical,
-        reference_gain_db=draft.reference_gain_db + offset_db,
-        method=draft.method,
-        k=draft.k,
-        n=draft.n,
-    )
+    arguments = draft._arguments()
+    arguments["reference_gain_db"] += offset_db
+    return CutPattern(**arguments)

@@ -72,6 +72,6 @@ def dipole_over_ground(
 
     # The pair radiates alike into both half-spaces, and the real antenna into one.
     both = pair(math.sqrt(2 / pair(1).mean_gain()))
-    theta_edges, phi_edges = np.degrees(both._handle.mesh()[0]), np.degrees(both._handle.mesh()[1])
+    theta_edges, phi_edges = map(np.degrees, both._handle.mesh())
     bound_db = 10 * math.log10(both._gain_bound())
     return Kernel(_native.half_space_pattern(both._handle), bound_db, 90 - theta_edges, phi_edges)

@@ -3,6 +3,7 @@
  * 2005. Equation numbers are that paper's. It uses only the front half of the vertical cut.
  */
 #include "lookup.h"
+#include "numbers.h"
 #include "reconstruction/cuts.h"
 
 typedef struct {
@@ -77,8 +78,8 @@ fastpat_status fp_cross_weighted_new(const fastpat_cut *horizontal, const fastpa
     cross_weighted_pattern *self = (cross_weighted_pattern *)cuts;
     self->method = options->method;
     /* Beyond these the result no longer changes, and float32 could not hold them. */
-    self->k = fmin(fmax(options->k, 1e-30), 1e30);
-    self->n = fmin(fmax(options->n, 1e-30), 1e30);
+    self->k = fp_clamp(options->k, 1e-30, 1e30);
+    self->n = fp_clamp(options->n, 1e-30, 1e30);
     FP_BOTH_PRECISIONS(cuts->base.gain, fp_cross_weighted_gain);
     return fp_pattern_finish(self, true, result);
 }
